@@ -1,0 +1,98 @@
+// Package checker searches a model for a violation of its properties.
+//
+// [Test] does so inside go test, and [Check] anywhere else. The search is
+// breadth first on all cores, so a counterexample is a shortest one. It can be
+// saved as a [Dump] and run again with [Replay].
+package checker
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/onecopy-dev/onecopy/internal/codec"
+	"github.com/onecopy-dev/onecopy/internal/machine"
+	"github.com/onecopy-dev/onecopy/internal/memory"
+	"github.com/onecopy-dev/onecopy/internal/search"
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// Mistakes in a model, any of which could make a proof wrong. Match them with errors.Is.
+var (
+	// ErrMutation: a step wrote to its parent state through a shared slice, map
+	// or pointer, or a property changed the state.
+	ErrMutation = machine.ErrMutation
+	// ErrNondeterministic: a step gave two results for the same state.
+	ErrNondeterministic = machine.ErrNondeterministic
+	// ErrUnencodable: a state or a message holds something that cannot be copied.
+	ErrUnencodable = codec.ErrUnencodable
+	// ErrUnreached: a complete search never reached a witness.
+	ErrUnreached = errors.New("a witness was never reached")
+)
+
+// Check searches every reachable state of m.
+//
+// If ctx ends or a limit is reached first, the verdict is [Inconclusive] and the
+// error is nil. An error is a mistake in the model or the options; the verdict
+// is then Inconclusive too.
+func Check(ctx context.Context, m model.Model, opts ...Option) (Result, error) {
+	began := time.Now()
+	result := Result{Verdict: Inconclusive}
+	cfg, err := configure(opts)
+	if err != nil {
+		return result, err
+	}
+	compiled, err := machine.Compile(ctx, m, machine.Options{Only: cfg.only, Thorough: cfg.search.Exact})
+	if err != nil {
+		return result, err
+	}
+	if cfg.search.MaxMemory == 0 {
+		cfg.search.MaxMemory = memory.DefaultLimit()
+	}
+	if cfg.progress != nil {
+		cfg.search.Progress = func(c search.Counts) { cfg.progress(statsOf(c, began)) }
+	}
+	outcome := search.Run(ctx, compiled, cfg.search)
+
+	result.Stats = statsOf(outcome.Counts, began)
+	var unreached []string
+	for rank, p := range compiled.Properties() {
+		switch {
+		case !p.Witness():
+			result.Properties = append(result.Properties, p.Name)
+		case outcome.Reached != nil && outcome.Reached[rank]:
+			result.Witnesses = append(result.Witnesses, p.Name)
+		default:
+			unreached = append(unreached, fmt.Sprintf("%q", p.Name))
+		}
+	}
+	switch f := outcome.Finding; {
+	case f != nil && f.Mistake != nil && ctx.Err() != nil && errors.Is(f.Mistake, context.Cause(ctx)):
+		result.Reason = cfg.explain(context.Cause(ctx)) // it ended a check of a history
+	case f != nil:
+		if result.Counterexample, err = reconstruct(compiled, f); err == nil {
+			result.Verdict = Violated
+		}
+	case outcome.Stopped != nil:
+		result.Reason = cfg.explain(outcome.Stopped)
+	case len(unreached) > 0:
+		err = fmt.Errorf("%w: %s; the bounds are too small, or the model is wrong", ErrUnreached, strings.Join(unreached, ", "))
+	default:
+		result.Verdict = Holds
+		if !cfg.search.Exact {
+			// There are n²/2 pairs of states, and 2⁶⁴ fingerprints.
+			result.CollisionChance = -math.Expm1(-math.Pow(float64(result.States), 2) / (1 << 65))
+		}
+	}
+	if err != nil {
+		result.Reason = err.Error()
+	}
+	return result, err
+}
+
+func statsOf(c search.Counts, began time.Time) Stats {
+	return Stats{States: c.States, Transitions: c.Transitions, Depth: c.Depth, Elapsed: time.Since(began)}
+}

@@ -1,0 +1,133 @@
+package checker
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/onecopy-dev/onecopy/histories"
+	"github.com/onecopy-dev/onecopy/internal/show"
+	"github.com/onecopy-dev/onecopy/rdsg"
+)
+
+// A Verdict is what a search or a replay concluded.
+type Verdict string
+
+// The verdicts.
+const (
+	// Holds: every reachable state was judged, and every witness reached.
+	Holds Verdict = "holds"
+	// Violated: there is a counterexample.
+	Violated Verdict = "violated"
+	// Inconclusive: the search ended without an answer.
+	Inconclusive Verdict = "inconclusive"
+	// NotFound: the runs that were tried show no violation, which proves nothing
+	// about the others.
+	NotFound Verdict = "not-found"
+)
+
+// Stats say how much was searched. After a violation, they cover the states that
+// are no deeper than it.
+type Stats struct {
+	// States counts distinct states, and Transitions the steps out of them.
+	States, Transitions int64
+	// Depth is the most steps from an initial state to one that was judged.
+	Depth   int
+	Elapsed time.Duration
+}
+
+// A Result is the end of a search or a replay.
+type Result struct {
+	Verdict Verdict
+	Stats
+	// Properties were checked, and Witnesses were reached.
+	Properties, Witnesses []string
+	// CollisionChance, if the verdict is Holds, is the probability that two states
+	// had one fingerprint, so that some were never judged. It is 0 under [Exact].
+	CollisionChance float64
+	// Reason says why the verdict is Inconclusive.
+	Reason string
+	// Counterexample is set if the verdict is Violated.
+	Counterexample *Counterexample
+}
+
+// A Counterexample is a run that ends in a violation.
+type Counterexample struct {
+	Property string
+	// Explanation says what is wrong at the end of the run.
+	Explanation string
+	// Cycle is the cycle of transactions, if that is what is wrong.
+	Cycle []rdsg.Edge
+	// Start picks the initial state, and Steps lead on from it.
+	Start Step
+	Steps []Step
+	// History is what the run recorded.
+	History histories.History
+}
+
+// A Step is one transition of a run.
+type Step struct {
+	// Name tells it from the other steps that were possible.
+	Name string
+	// Effects are what it sent, marked and recorded.
+	Effects []string
+	// Changes are the places in the state that it changed.
+	Changes []string
+}
+
+// String returns the counts on one line.
+func (s Stats) String() string {
+	return fmt.Sprintf("%s states, %s transitions, depth %d, %.1f s",
+		humanize.Comma(s.States), humanize.Comma(s.Transitions), s.Depth, s.Elapsed.Seconds())
+}
+
+// String returns the report for a person: the trace, if any, and then the verdict.
+func (r Result) String() string {
+	var lines []string
+	switch r.Verdict {
+	case Violated:
+		lines = append(lines, r.Counterexample.String())
+	case Holds:
+		lines = append(lines, "holds: "+listOr(r.Properties, "no-panic"))
+		if len(r.Witnesses) > 0 {
+			lines = append(lines, "reached: "+listOr(r.Witnesses, ""))
+		}
+	case NotFound:
+		lines = append(lines, "not-found: no violation of "+listOr(r.Properties, "no-panic"))
+	default:
+		lines = append(lines, "inconclusive: "+r.Reason)
+	}
+	lines = append(lines, "searched: "+r.Stats.String())
+	if r.CollisionChance > 0 {
+		lines = append(lines, fmt.Sprintf("chance of a fingerprint collision: %.0e", r.CollisionChance))
+	}
+	return strings.Join(lines, "\n")
+}
+
+func listOr(names []string, none string) string {
+	if len(names) == 0 {
+		return none
+	}
+	return show.Text(strings.Join(names, ", "))
+}
+
+// String returns the trace, and then what is wrong at its end.
+func (c *Counterexample) String() string {
+	return fmt.Sprintf("%s\nviolated: %s, after %s\n%s", c.trace(), show.Text(c.Property), show.Count(len(c.Steps), "step"), c.Explanation)
+}
+
+func (c *Counterexample) trace() string {
+	var b strings.Builder
+	for i, step := range append([]Step{c.Start}, c.Steps...) {
+		fmt.Fprintf(&b, "%3d. %s\n", i, step.Name)
+		for _, effect := range step.Effects {
+			fmt.Fprintf(&b, "       %s\n", effect)
+		}
+		for _, change := range step.Changes {
+			fmt.Fprintf(&b, "       | %s\n", change)
+		}
+	}
+	return b.String()
+}

@@ -1,0 +1,146 @@
+package histories
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+)
+
+type jsonEvent struct {
+	Index   int    `json:"index"`
+	Type    Type   `json:"type"`
+	Process *int   `json:"process"`
+	F       string `json:"f"`
+	Key     any    `json:"key,omitempty"`
+	Value   any    `json:"value"`
+	Name    string `json:"name,omitempty"`
+}
+
+// MarshalJSON writes h as Jepsen does: an array of objects with index, type,
+// process, f and value.
+func (h History) MarshalJSON() ([]byte, error) {
+	events := make([]jsonEvent, len(h))
+	for i, e := range h {
+		events[i] = jsonEvent{Index: i, Type: e.Type, Process: &e.Process, F: e.F, Value: e.Value, Name: e.Name}
+		if e.Key != "" {
+			events[i].Key = e.Key
+		}
+		if accesses, ok := e.Value.([]Access); ok {
+			triples := make([][3]any, len(accesses))
+			for j, a := range accesses {
+				triples[j] = [3]any{a.F, a.Key, a.Value}
+			}
+			events[i].Value = triples
+		}
+	}
+	return json.Marshal(events)
+}
+
+// UnmarshalJSON reads the form that MarshalJSON writes. Whole numbers become
+// int, integer keys become their decimal text, and unknown fields are ignored.
+func (h *History) UnmarshalJSON(data []byte) error {
+	var raw []json.RawMessage
+	if err := json.Unmarshal(data, &raw); err != nil {
+		return errors.New("a history is an array of events")
+	}
+	var events History
+	for i, r := range raw {
+		e, err := parseEvent(r)
+		if err != nil {
+			return fmt.Errorf("event %d: %w", i, err)
+		}
+		events = append(events, e)
+	}
+	*h = events
+	return nil
+}
+
+func parseEvent(data []byte) (Event, error) {
+	dec := json.NewDecoder(bytes.NewReader(data))
+	dec.UseNumber()
+	var j jsonEvent
+	if err := dec.Decode(&j); err != nil {
+		var wrong *json.UnmarshalTypeError
+		if errors.As(err, &wrong) && wrong.Field != "" {
+			return Event{}, fmt.Errorf("%q cannot be a JSON %s", wrong.Field, wrong.Value)
+		}
+		return Event{}, errors.New("not a JSON object")
+	}
+	if j.Type != Invoke && j.Type != OK && j.Type != Fail && j.Type != Info {
+		return Event{}, unknownType(j.Type)
+	}
+	if j.Process == nil {
+		return Event{}, errors.New(`"process" is missing`)
+	}
+	e := Event{Type: j.Type, Process: *j.Process, F: j.F, Value: withNumbers(j.Value), Name: j.Name}
+	var err error
+	if j.Key != nil {
+		if e.Key, err = parseKey(withNumbers(j.Key)); err != nil {
+			return Event{}, err
+		}
+	}
+	if e.F == "txn" && e.Value != nil {
+		e.Value, err = parseAccesses(e.Value)
+	}
+	return e, err
+}
+
+func parseAccesses(v any) ([]Access, error) {
+	list, ok := v.([]any)
+	if !ok {
+		return nil, errors.New("the value of a transaction is an array of [f, key, value]")
+	}
+	accesses := make([]Access, len(list))
+	for i, item := range list {
+		triple, _ := item.([]any)
+		if len(triple) != 3 {
+			return nil, fmt.Errorf("access %d is not [f, key, value]", i)
+		}
+		f, ok := triple[0].(string)
+		if !ok {
+			return nil, fmt.Errorf("access %d: f is %v, not a string", i, triple[0])
+		}
+		key, err := parseKey(triple[1])
+		if err != nil {
+			return nil, fmt.Errorf("access %d: %w", i, err)
+		}
+		accesses[i] = Access{F: f, Key: key, Value: triple[2]}
+	}
+	return accesses, nil
+}
+
+func parseKey(v any) (string, error) {
+	switch k := v.(type) {
+	case string:
+		return k, nil
+	case int:
+		return strconv.Itoa(k), nil
+	}
+	return "", fmt.Errorf("key %v is neither a string nor an integer", v)
+}
+
+// withNumbers turns each json.Number in v into an int or a float64. An integer
+// too large for int stays as it is: rounding could make two values equal.
+func withNumbers(v any) any {
+	switch v := v.(type) {
+	case json.Number:
+		n, err := strconv.Atoi(string(v))
+		if err == nil {
+			return n
+		}
+		if f, ferr := v.Float64(); ferr == nil && !errors.Is(err, strconv.ErrRange) {
+			return f
+		}
+	case []any:
+		for i := range v {
+			v[i] = withNumbers(v[i])
+		}
+	case map[string]any:
+		for k := range v {
+			v[k] = withNumbers(v[k])
+		}
+	}
+	return v
+}

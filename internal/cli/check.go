@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/scenarios"
+)
+
+type checkFlags struct {
+	searchFlags
+	set        []string
+	properties []string
+	search     string
+}
+
+func (a *app) checkCommand() *cobra.Command {
+	var f checkFlags
+	cmd := &cobra.Command{
+		Use:   "check SCENARIO",
+		Short: "Search one scenario, with bounds of your choice",
+		Example: `  onecopy check twophase --set rms=8
+  onecopy check trs --set mutant=keep-cache
+  onecopy check trs --property strict-serializable`,
+		Args:      oneArgument("one of " + strings.Join(a.scenarioNames(), ", ")),
+		ValidArgs: a.scenarioNames(),
+	}
+	cmd.Flags().StringArrayVar(&f.set, "set", nil, "set a parameter, as `KEY=VALUE`; list shows them")
+	cmd.Flags().StringArrayVar(&f.properties, "property", nil, "check the property `NAME` (default: those that the protocol promises)")
+	cmd.Flags().StringVar(&f.search, "search", "exhaustive", "the `KIND` of search")
+	f.register(cmd)
+	return a.timed(cmd, func(ctx context.Context, args []string) error { return a.check(ctx, args[0], f) })
+}
+
+func (a *app) check(ctx context.Context, name string, f checkFlags) error {
+	s, err := a.scenario(name)
+	if err != nil {
+		return err
+	}
+	values, err := parseSettings(s, f.set)
+	if err != nil {
+		return err
+	}
+	if f.search != "exhaustive" {
+		return fmt.Errorf("unknown search %q; the searches are: exhaustive", f.search)
+	}
+	if len(f.properties) == 0 {
+		f.properties = s.Promises
+	}
+	progress, clearProgress := a.progress(s.Name)
+	result, err := checker.Check(ctx, s.Build(values), append(f.options(), checker.Only(f.properties...), progress)...)
+	clearProgress()
+	if err != nil && !errors.Is(err, checker.ErrUnreached) {
+		return err
+	}
+	rep := newReport(s, values, result)
+	saveErr := a.saveDump(&rep, result) // the trace is printed even if it cannot be saved
+	return errors.Join(a.conclude(s, rep, result), saveErr)
+}
+
+func parseSettings(s scenarios.Scenario, settings []string) (scenarios.Values, error) {
+	set := scenarios.Values{}
+	for _, setting := range settings {
+		key, value, ok := strings.Cut(setting, "=")
+		if !ok {
+			return nil, fmt.Errorf("--set takes KEY=VALUE, not %q; the defaults are: %s", setting, defaultsOf(s))
+		}
+		set[strings.TrimSpace(key)] = strings.TrimSpace(value)
+	}
+	return s.Resolve(set)
+}

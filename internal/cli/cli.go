@@ -1,0 +1,130 @@
+// Package cli is the onecopy command.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/onecopy-dev/onecopy/scenarios"
+	"github.com/onecopy-dev/onecopy/scenarios/abd"
+	"github.com/onecopy-dev/onecopy/scenarios/trs"
+	"github.com/onecopy-dev/onecopy/scenarios/twophase"
+)
+
+// The exit codes, which scripts rely on.
+const (
+	exitOK       = 0
+	exitViolated = 1
+	exitUsage    = 2
+	exitNoAnswer = 3
+)
+
+// An app is one run of the command.
+type app struct {
+	scenarios      []scenarios.Scenario
+	stdout, stderr io.Writer
+	exit           int
+
+	json    bool
+	out     string
+	timeout time.Duration
+}
+
+// Main runs the command line of the process, and returns its exit code.
+func Main() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	a := app{scenarios: builtIn(), stdout: os.Stdout, stderr: os.Stderr}
+	return a.run(ctx, os.Args[1:])
+}
+
+func builtIn() []scenarios.Scenario {
+	return []scenarios.Scenario{twophase.Scenario(), abd.Scenario(), trs.Scenario()}
+}
+
+func (a *app) run(ctx context.Context, args []string) int {
+	root := &cobra.Command{
+		Use:   "onecopy",
+		Short: "Check replication protocols for one-copy serializability and linearizability",
+		Long: `onecopy searches every schedule of a protocol, within bounds, for a violation of its properties.
+
+Exit codes:
+  0  it holds, or every claim came out as expected
+  1  a violation, or a claim that came out otherwise
+  2  wrong usage or unreadable input
+  3  no answer: a limit or an interrupt ended the work first`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.PersistentFlags().BoolVar(&a.json, "json", false, "print one JSON object a line")
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w\nusage: %s\n%s", err, cmd.UseLine(), strings.TrimRight(cmd.Flags().FlagUsages(), "\n"))
+	})
+	root.AddCommand(a.listCommand(), a.checkCommand(), a.verifyCommand(), a.replayCommand())
+	root.SetArgs(append([]string{}, args...))
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	if err := root.ExecuteContext(ctx); err != nil {
+		a.complain(err)
+		return exitUsage
+	}
+	return a.exit
+}
+
+func (a *app) complain(err error) { fmt.Fprintln(a.stderr, "onecopy:", err) }
+
+// timed gives cmd the flags of a command that searches, and runs it under --timeout.
+func (a *app) timed(cmd *cobra.Command, run func(ctx context.Context, args []string) error) *cobra.Command {
+	cmd.Flags().StringVar(&a.out, "out", "onecopy-out", "write dumps to the folder `DIR`")
+	cmd.Flags().DurationVar(&a.timeout, "timeout", 0, "give up after `DURATION`, such as 90s or 10m")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		ctx := cmd.Context()
+		if a.timeout < 0 {
+			return errors.New("--timeout must not be negative")
+		}
+		if a.timeout > 0 {
+			var cancel context.CancelFunc
+			ctx, cancel = context.WithTimeout(ctx, a.timeout)
+			defer cancel()
+		}
+		return run(ctx, args)
+	}
+	return cmd
+}
+
+func (a *app) scenarioNames() []string {
+	var names []string
+	for _, s := range a.scenarios {
+		names = append(names, s.Name)
+	}
+	return names
+}
+
+func (a *app) scenario(name string) (scenarios.Scenario, error) {
+	i := slices.Index(a.scenarioNames(), name)
+	if i < 0 {
+		return scenarios.Scenario{}, fmt.Errorf("unknown scenario %q; the scenarios are: %s", name, strings.Join(a.scenarioNames(), ", "))
+	}
+	return a.scenarios[i], nil
+}
+
+// oneArgument accepts exactly one argument, and otherwise says what it should be.
+func oneArgument(what string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return fmt.Errorf("%s takes one argument: %s", cmd.Name(), what)
+		}
+		return nil
+	}
+}

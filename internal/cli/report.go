@@ -1,0 +1,116 @@
+package cli
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/rdsg"
+	"github.com/onecopy-dev/onecopy/scenarios"
+)
+
+// A report is a result as --json prints it. Scripts rely on these fields.
+type report struct {
+	Scenario    string           `json:"scenario"`
+	Set         scenarios.Values `json:"set"`
+	Verdict     checker.Verdict  `json:"verdict"`
+	States      int64            `json:"states"`
+	Transitions int64            `json:"transitions"`
+	Depth       int              `json:"depth"`
+	Seconds     float64          `json:"seconds"`
+	Properties  []string         `json:"properties"`
+	Witnesses   []string         `json:"witnesses"`
+
+	CollisionChance float64 `json:"collision_chance,omitempty"`
+	Reason          string  `json:"reason,omitempty"`
+
+	Property    string      `json:"property,omitempty"`
+	Steps       *int        `json:"steps,omitempty"`
+	Dump        string      `json:"dump,omitempty"`
+	Explanation string      `json:"explanation,omitempty"`
+	Cycle       []rdsg.Edge `json:"cycle,omitempty"`
+}
+
+func newReport(s scenarios.Scenario, values scenarios.Values, r checker.Result) report {
+	rep := report{
+		Scenario: s.Name, Set: values, Verdict: r.Verdict,
+		States: r.States, Transitions: r.Transitions, Depth: r.Depth, Seconds: r.Elapsed.Seconds(),
+		Properties: append([]string{}, r.Properties...), Witnesses: append([]string{}, r.Witnesses...),
+		CollisionChance: r.CollisionChance, Reason: r.Reason,
+	}
+	if c := r.Counterexample; c != nil {
+		steps := len(c.Steps)
+		rep.Property, rep.Steps, rep.Explanation, rep.Cycle = c.Property, &steps, c.Explanation, c.Cycle
+	}
+	return rep
+}
+
+// saveDump writes the dump of a violation, if r is one, and notes its path in rep.
+func (a *app) saveDump(rep *report, r checker.Result) (err error) {
+	if r.Counterexample != nil {
+		rep.Dump, err = r.Counterexample.Dump(rep.Scenario, rep.Set).Save(a.out)
+	}
+	return err
+}
+
+func (a *app) printJSON(v any) error {
+	enc := json.NewEncoder(a.stdout)
+	enc.SetEscapeHTML(false)
+	return enc.Encode(v)
+}
+
+// conclude prints the result of check or replay, and sets the exit code.
+func (a *app) conclude(s scenarios.Scenario, rep report, r checker.Result) error {
+	switch r.Verdict {
+	case checker.Violated:
+		a.exit = exitViolated
+	case checker.Inconclusive:
+		a.exit = exitNoAnswer
+	}
+	if a.json {
+		return a.printJSON(rep)
+	}
+	text := fmt.Sprintf("%s %s\n\n%v\n", s.Name, settingsOf(s, rep.Set), r)
+	if rep.Dump != "" {
+		text += "replay: onecopy replay " + shellWord(rep.Dump) + "\n"
+	}
+	_, err := fmt.Fprint(a.stdout, text)
+	return err
+}
+
+// settingsOf lists values in the order of the scenario's parameters.
+func settingsOf(s scenarios.Scenario, values scenarios.Values) string {
+	var words []string
+	for _, p := range s.Params {
+		if v, ok := values[p.Name]; ok {
+			words = append(words, p.Name+"="+v)
+		}
+	}
+	return strings.Join(words, " ")
+}
+
+func defaultsOf(s scenarios.Scenario) string {
+	defaults, _ := s.Resolve(nil) // a test verifies every scenario's defaults
+	return settingsOf(s, defaults)
+}
+
+// boundsOf lists what a claim sets.
+func boundsOf(s scenarios.Scenario, c scenarios.Claim) string {
+	return cmp.Or(settingsOf(s, c.Set), "defaults")
+}
+
+var plainWord = regexp.MustCompile(`^[\w./][\w./=+:@-]*$`)
+
+// shellWord writes a path so that a shell passes it on as one plain argument.
+func shellWord(path string) string {
+	if strings.HasPrefix(path, "-") {
+		path = "./" + path
+	}
+	if plainWord.MatchString(path) {
+		return path
+	}
+	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+}

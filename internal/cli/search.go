@@ -1,0 +1,70 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/onecopy-dev/onecopy/checker"
+)
+
+// searchFlags are the flags that check and verify share.
+type searchFlags struct {
+	workers   int
+	exact     bool
+	maxStates int64
+	maxMemory size
+}
+
+func (f *searchFlags) register(cmd *cobra.Command) {
+	cmd.Flags().IntVar(&f.workers, "workers", 0, "search with `N` goroutines (default: one for each core)")
+	cmd.Flags().BoolVar(&f.exact, "exact", false, "keep whole states, not fingerprints")
+	cmd.Flags().Int64Var(&f.maxStates, "max-states", 0, "give up beyond `N` states")
+	cmd.Flags().Var(&f.maxMemory, "max-memory", "give up beyond `SIZE`, such as 500MB or 8GiB (default: 3/4 of free memory)")
+}
+
+func (f *searchFlags) options() []checker.Option {
+	opts := []checker.Option{checker.Workers(f.workers), checker.MaxStates(f.maxStates), checker.MaxMemory(int64(f.maxMemory))}
+	if f.exact {
+		opts = append(opts, checker.Exact())
+	}
+	return opts
+}
+
+// A size is a number of bytes, as a flag.
+type size int64
+
+func (s *size) Set(text string) error {
+	n, err := humanize.ParseBytes(text)
+	if err != nil || n == 0 || n > math.MaxInt64 {
+		return errors.New("give a size such as 500MB or 8GiB")
+	}
+	*s = size(n)
+	return nil
+}
+
+func (s *size) String() string { return fmt.Sprint(int64(*s)) }
+
+func (*size) Type() string { return "size" }
+
+// progress returns an option that keeps a line of counts on standard error if
+// that is a terminal, and a function that clears the line.
+func (a *app) progress(label string) (checker.Option, func()) {
+	f, ok := a.stderr.(*os.File)
+	if !ok || !term.IsTerminal(int(f.Fd())) || os.Getenv("TERM") == "dumb" {
+		return checker.Progress(nil), func() {}
+	}
+	const clearLine = "\r\x1b[K"
+	return checker.Progress(func(s checker.Stats) {
+		line := label + ": " + s.String()
+		if width, _, err := term.GetSize(int(f.Fd())); err == nil && width > 1 {
+			line = line[:min(len(line), width-1)] // a line that wraps cannot be rewritten
+		}
+		fmt.Fprint(f, clearLine+line)
+	}), func() { fmt.Fprint(f, clearLine) }
+}

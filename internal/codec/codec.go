@@ -1,0 +1,146 @@
+// Package codec turns plain Go values into canonical bytes and back. That gives
+// the checker copying, hashing and equality for any state, with no help from
+// the user.
+//
+// Two values have the same encoding if they are deeply equal, with maps in key
+// order, nil equal to empty, and padding ignored. Pointers and maps that alias
+// each other still do after decoding; slices never do.
+package codec
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"sync"
+	"unsafe"
+)
+
+// ErrUnencodable matches every error of this package.
+var ErrUnencodable = errors.New("a value cannot be part of a state")
+
+// A refusal gathers the path to a field on its way up from it.
+type refusal struct{ path, cause string }
+
+func (r *refusal) under(step string) *refusal {
+	if len(r.path) > 400 {
+		r.path = "…"
+	}
+	r.path = step + r.path
+	return r
+}
+
+func (r *refusal) at(root reflect.Type) error {
+	name := root.String()
+	if root.Kind() == reflect.Interface {
+		name = "value"
+	}
+	return fmt.Errorf("%w: %s%s %s", ErrUnencodable, name, r.path, r.cause)
+}
+
+// A plan encodes and decodes one type, in place.
+type plan struct {
+	encode func(*Encoder, unsafe.Pointer) *refusal
+	decode func(*Decoder, unsafe.Pointer)
+}
+
+// A Codec handles values of type T. It is safe for concurrent use.
+type Codec[T any] struct{ plan *plan }
+
+var (
+	plans     sync.Map // reflect.Type to *plan
+	compiling sync.Mutex
+)
+
+// For compiles the codec of T. What an interface holds is compiled when met.
+func For[T any]() (Codec[T], error) {
+	p, r := planFor(reflect.TypeFor[T]())
+	if r != nil {
+		return Codec[T]{}, r.at(reflect.TypeFor[T]())
+	}
+	return Codec[T]{p}, nil
+}
+
+// Any is the codec of values whose type is known only at run time.
+var Any = Codec[any]{interfacePlan(reflect.TypeFor[any]())}
+
+func planFor(t reflect.Type) (*plan, *refusal) {
+	if p, ok := plans.Load(t); ok {
+		return p.(*plan), nil
+	}
+	compiling.Lock()
+	defer compiling.Unlock()
+	c := compiler{}
+	p, r := c.compile(t)
+	if r == nil {
+		for t, p := range c {
+			plans.Store(t, p)
+		}
+	}
+	return p, r
+}
+
+// An Encoder is scratch space for one goroutine. The zero value is ready.
+type Encoder struct {
+	buf     []byte
+	seen    map[reference]int
+	extents []extent
+	depth   int
+	inKey   bool
+}
+
+// Append appends the encoding of *v to buf.
+func (c Codec[T]) Append(e *Encoder, buf []byte, v *T) ([]byte, error) {
+	clear(e.seen)
+	e.buf, e.extents, e.depth, e.inKey = buf, e.extents[:0], 0, false
+	e.extents = append(e.extents, extent{start: uintptr(unsafe.Pointer(v)), size: unsafe.Sizeof(*v)})
+	r := c.plan.encode(e, unsafe.Pointer(v))
+	if r == nil && len(e.seen) > 0 {
+		r = e.interiorPointer()
+	}
+	if r != nil {
+		return buf, r.at(reflect.TypeFor[T]())
+	}
+	return e.buf, nil
+}
+
+// A Style picks one of the Go values that share an encoding. Code that is fit
+// for checking behaves alike on all of them, so running it on several shows up
+// code that is not.
+type Style uint8
+
+// The zero Style has nil for an empty slice, and a map ready to write for an
+// empty map.
+const (
+	Flipped Style = 1 << iota // empty slices are not nil, and maps are filled backwards
+	NilMaps                   // empty maps are nil
+)
+
+// A Decoder is scratch space for one goroutine. The zero value is ready.
+type Decoder struct {
+	Style Style
+	// SawEmptyMap and SawLargeMap are set when a map with no entry, or with
+	// several, is decoded. The caller resets them.
+	SawEmptyMap, SawLargeMap bool
+
+	data []byte
+	seen []unsafe.Pointer
+}
+
+// Decode returns a fresh value from what Append wrote in this process.
+func (c Codec[T]) Decode(d *Decoder, data []byte) T {
+	d.data, d.seen = data, d.seen[:0]
+	var v T
+	c.plan.decode(d, unsafe.Pointer(&v))
+	return v
+}
+
+// Pack encodes v, whatever its type, with scratch space of its own.
+func Pack(v any) (string, error) {
+	data, err := Any.Append(new(Encoder), nil, &v)
+	return string(data), err
+}
+
+// Unpack reverses Pack.
+func Unpack(data string) any {
+	return Any.Decode(new(Decoder), []byte(data))
+}

@@ -1,0 +1,217 @@
+package codec
+
+import (
+	"encoding/binary"
+	"fmt"
+	"reflect"
+	"unsafe"
+)
+
+// maxDepth bounds the nesting of slices, pointers and maps in a value.
+const maxDepth = 10_000
+
+// A compiler holds the plans that it has begun, so that types may be recursive.
+type compiler map[reflect.Type]*plan
+
+func (c compiler) compile(t reflect.Type) (*plan, *refusal) {
+	if p, ok := c[t]; ok {
+		return p, nil
+	}
+	p := new(plan)
+	c[t] = p
+	var r *refusal
+	switch t.Kind() {
+	case reflect.Bool, reflect.Int8, reflect.Uint8, reflect.Int16, reflect.Uint16,
+		reflect.Float32, reflect.Float64, reflect.Complex64, reflect.Complex128:
+		*p = rawPlan(t.Size())
+	case reflect.Int, reflect.Uint, reflect.Int32, reflect.Uint32, reflect.Int64, reflect.Uint64, reflect.Uintptr:
+		if *p = integerPlan[int64](); t.Size() == 4 {
+			*p = integerPlan[int32]()
+		}
+	case reflect.String:
+		*p = stringPlan()
+	case reflect.Interface:
+		*p = *interfacePlan(t)
+	case reflect.Struct:
+		*p, r = c.structPlan(t)
+	case reflect.Array:
+		*p, r = c.arrayPlan(t)
+	case reflect.Slice:
+		*p, r = c.slicePlan(t)
+	case reflect.Pointer:
+		*p, r = c.pointerPlan(t)
+	case reflect.Map:
+		*p, r = c.mapPlan(t)
+	default:
+		r = &refusal{cause: fmt.Sprintf("has type %s, which cannot be copied or compared", t)}
+	}
+	return p, r
+}
+
+func rawPlan(size uintptr) plan {
+	return plan{
+		func(e *Encoder, p unsafe.Pointer) *refusal {
+			e.buf = append(e.buf, unsafe.Slice((*byte)(p), size)...)
+			return nil
+		},
+		func(d *Decoder, p unsafe.Pointer) { copy(unsafe.Slice((*byte)(p), size), d.take(int(size))) },
+	}
+}
+
+func integerPlan[I int32 | int64]() plan {
+	return plan{
+		func(e *Encoder, p unsafe.Pointer) *refusal {
+			e.buf = binary.AppendVarint(e.buf, int64(*(*I)(p)))
+			return nil
+		},
+		func(d *Decoder, p unsafe.Pointer) {
+			v, n := binary.Varint(d.data)
+			*(*I)(p), d.data = I(v), d.data[n:]
+		},
+	}
+}
+
+func stringPlan() plan {
+	return plan{
+		func(e *Encoder, p unsafe.Pointer) *refusal {
+			s := *(*string)(p)
+			e.count(len(s))
+			e.buf = append(e.buf, s...)
+			return nil
+		},
+		func(d *Decoder, p unsafe.Pointer) { *(*string)(p) = string(d.take(d.count())) },
+	}
+}
+
+func (c compiler) structPlan(t reflect.Type) (plan, *refusal) {
+	type field struct {
+		*plan
+		name   string
+		offset uintptr
+	}
+	var fields []field
+	for i := range t.NumField() {
+		f := t.Field(i)
+		if f.Name == "_" || f.Type.Size() == 0 {
+			continue
+		}
+		p, r := c.compile(f.Type)
+		if r != nil {
+			return plan{}, r.under("." + f.Name)
+		}
+		fields = append(fields, field{p, "." + f.Name, f.Offset})
+	}
+	return plan{
+		func(e *Encoder, p unsafe.Pointer) *refusal {
+			for _, f := range fields {
+				if r := f.encode(e, unsafe.Add(p, f.offset)); r != nil {
+					return r.under(f.name)
+				}
+			}
+			return nil
+		},
+		func(d *Decoder, p unsafe.Pointer) {
+			for _, f := range fields {
+				f.decode(d, unsafe.Add(p, f.offset))
+			}
+		},
+	}, nil
+}
+
+// A run is the elements of an array or a slice.
+type run struct {
+	elem *plan
+	size uintptr
+	raw  bool // single bytes, copied all at once
+}
+
+func (c compiler) run(elem reflect.Type) (run, *refusal) {
+	p, r := c.compile(elem)
+	if r != nil {
+		return run{}, r.under("[]")
+	}
+	return run{p, elem.Size(), elem.Size() == 1 && elem.Kind() != reflect.Struct && elem.Kind() != reflect.Array}, nil
+}
+
+func (s run) encode(e *Encoder, p unsafe.Pointer, n int) *refusal {
+	if s.raw {
+		e.buf = append(e.buf, unsafe.Slice((*byte)(p), n)...)
+		return nil
+	}
+	for i := range n {
+		if r := s.elem.encode(e, unsafe.Add(p, uintptr(i)*s.size)); r != nil {
+			return r.under(fmt.Sprintf("[%d]", i))
+		}
+	}
+	return nil
+}
+
+func (s run) decode(d *Decoder, p unsafe.Pointer, n int) {
+	if s.raw {
+		copy(unsafe.Slice((*byte)(p), n), d.take(n))
+		return
+	}
+	for i := range n {
+		s.elem.decode(d, unsafe.Add(p, uintptr(i)*s.size))
+	}
+}
+
+func (c compiler) arrayPlan(t reflect.Type) (plan, *refusal) {
+	s, r := c.run(t.Elem())
+	n := t.Len()
+	return plan{
+		func(e *Encoder, p unsafe.Pointer) *refusal { return s.encode(e, p, n) },
+		func(d *Decoder, p unsafe.Pointer) { s.decode(d, p, n) },
+	}, r
+}
+
+type sliceHeader struct {
+	data     unsafe.Pointer
+	len, cap int
+}
+
+func (c compiler) slicePlan(t reflect.Type) (plan, *refusal) {
+	s, r := c.run(t.Elem())
+	return plan{
+		func(e *Encoder, p unsafe.Pointer) *refusal {
+			h := (*sliceHeader)(p)
+			if e.count(h.len); h.len == 0 {
+				return nil
+			}
+			e.extents = append(e.extents, extent{start: uintptr(h.data), size: uintptr(h.len) * s.size})
+			return e.nested(func() *refusal { return s.encode(e, h.data, h.len) })
+		},
+		func(d *Decoder, p unsafe.Pointer) {
+			n := d.count()
+			if n == 0 && d.Style&Flipped == 0 {
+				return
+			}
+			data := reflect.MakeSlice(t, n, n).UnsafePointer()
+			*(*sliceHeader)(p) = sliceHeader{data, n, n}
+			s.decode(d, data, n)
+		},
+	}, r
+}
+
+func (e *Encoder) nested(encode func() *refusal) *refusal {
+	if e.depth++; e.depth > maxDepth {
+		return &refusal{cause: fmt.Sprintf("is nested more than %d deep", maxDepth)}
+	}
+	r := encode()
+	e.depth--
+	return r
+}
+
+func (e *Encoder) count(n int) { e.buf = binary.AppendUvarint(e.buf, uint64(n)) }
+
+func (d *Decoder) count() int {
+	v, n := binary.Uvarint(d.data)
+	d.data = d.data[n:]
+	return int(v)
+}
+
+func (d *Decoder) take(n int) []byte {
+	b := d.data[:n]
+	d.data = d.data[n:]
+	return b
+}

@@ -1,0 +1,26 @@
+package codec
+
+import "strings"
+
+// Reruns returns the styles in which to decode a state again and rerun its
+// step, to find out whether the step is deterministic. It goes by what d has
+// seen since it was reset.
+//
+// A small Go map is iterated from a random one of eight slots, in the order of
+// filling. Three runs each way agree on two entries about 3 times in 1,000.
+func (d *Decoder) Reruns() []Style {
+	styles := []Style{NilMaps, Flipped, 0, Flipped, 0, Flipped}
+	if !d.SawLargeMap {
+		styles = styles[:2]
+	}
+	if !d.SawEmptyMap {
+		styles = styles[1:]
+	}
+	return styles
+}
+
+// Excuses reports whether a run in this style that panicked with the message
+// proves nothing: users are promised that every map is ready to write.
+func (s Style) Excuses(panicMessage string) bool {
+	return s&NilMaps != 0 && strings.Contains(panicMessage, "assignment to entry in nil map")
+}

@@ -1,0 +1,93 @@
+// Package files reads text however it was saved, and writes files whole or not at all.
+package files
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/dustin/go-humanize"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// ReadText returns a file of at most limit bytes as UTF-8. It takes UTF-8 and
+// UTF-16, with or without a byte-order mark.
+func ReadText(path string, limit int64) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	data, err := io.ReadAll(io.LimitReader(f, limit+1))
+	if err != nil {
+		return nil, err
+	}
+	if int64(len(data)) > limit {
+		return nil, fmt.Errorf("%s: larger than %s, the limit", path, humanize.IBytes(uint64(limit)))
+	}
+	// Without a mark, UTF-16 shows in the zero half of a first character that is ASCII.
+	fallback := transform.Transformer(transform.Nop)
+	if len(data) >= 2 && (data[0] == 0) != (data[1] == 0) {
+		fallback = unicode.UTF16(unicode.Endianness(data[1] == 0), unicode.IgnoreBOM).NewDecoder()
+	}
+	if data, _, err = transform.Bytes(unicode.BOMOverride(fallback), data); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	for at := 0; at < len(data); {
+		r, size := utf8.DecodeRune(data[at:])
+		if r == utf8.RuneError && size == 1 {
+			return nil, fmt.Errorf("%s: not UTF-8 or UTF-16 text", Place(path, data, at))
+		}
+		at += size
+	}
+	return data, nil
+}
+
+// Place returns "path:line:column" for an offset in text.
+func Place(path string, text []byte, offset int) string {
+	before := text[:min(max(offset, 0), len(text))]
+	column := utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:]) + 1
+	return fmt.Sprintf("%s:%d:%d", path, bytes.Count(before, []byte("\n"))+1, column)
+}
+
+// Write makes the folder of path if need be, and replaces the file in one step.
+func Write(path string, data []byte) (err error) {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	f, err := os.CreateTemp(filepath.Dir(path), ".onecopy-*")
+	if err != nil {
+		return err
+	}
+	defer func() {
+		if err != nil {
+			_ = f.Close()
+			_ = os.Remove(f.Name())
+		}
+	}()
+	if _, err := f.Write(data); err != nil {
+		return err
+	}
+	_ = f.Chmod(0o644) // not every file system has modes
+	if err := f.Sync(); err != nil {
+		return err
+	}
+	if err := f.Close(); err != nil {
+		return err
+	}
+	return os.Rename(f.Name(), path)
+}
+
+// Name makes text fit to be part of a file's name, and to be pasted into a shell.
+func Name(text string) string {
+	words := strings.FieldsFunc(text, func(r rune) bool {
+		return (r < 'a' || r > 'z') && (r < 'A' || r > 'Z') && (r < '0' || r > '9') && r != '_'
+	})
+	name := strings.Join(words, "-")
+	return name[:min(len(name), 100)]
+}

@@ -1,0 +1,203 @@
+package flat
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/onecopy-dev/onecopy/internal/codec"
+	"github.com/onecopy-dev/onecopy/internal/machine"
+	"github.com/onecopy-dev/onecopy/internal/show"
+)
+
+// A worker runs Next twice on each of the first plain states that it meets, and
+// then on a sample. It always does so for a state with pointers.
+const (
+	testAllUntil = 10_000
+	testEvery    = 64
+)
+
+type worker[S, A any] struct {
+	*system[S, A]
+	reached  []bool
+	expanded int
+	step     func(A, S) // bound once, so that no closure is made for a state
+
+	// The call of Next in progress.
+	parent  []byte
+	state   S
+	out     *machine.Batch
+	mistake error
+
+	again   machine.Batch
+	scratch []byte
+	enc     codec.Encoder
+	dec     codec.Decoder
+	_       [64]byte // keeps workers off each other's cache lines
+}
+
+func (w *worker[S, A]) Reached() []bool { return w.reached }
+
+func (w *worker[S, A]) Finish() error { return nil }
+
+func (w *worker[S, A]) addPlain(_ A, s S) {
+	out := w.out
+	start := len(out.Data)
+	out.Data = append(out.Data, memoryOf(&s)...)
+	for _, offset := range w.padding {
+		out.Data[start+offset] = 0
+	}
+	out.Close(start, w.parent)
+}
+
+func (w *worker[S, A]) addEncoded(action A, s S) {
+	if w.mistake != nil {
+		return
+	}
+	if w.parentChanged() {
+		w.mistake = fmt.Errorf("%w: step %s changed its parent through a shared slice, map or pointer; clone that before writing to it (%s)",
+			machine.ErrMutation, actionName(action), w.parentChanges())
+		return
+	}
+	start := len(w.out.Data)
+	if w.out.Data, w.mistake = w.codec.Append(&w.enc, w.out.Data, &s); w.mistake == nil {
+		w.out.Close(start, w.parent)
+	}
+}
+
+func (w *worker[S, A]) parentChanged() bool {
+	if w.plain {
+		return false
+	}
+	var err error
+	w.scratch, err = w.codec.Append(&w.enc, w.scratch[:0], &w.state)
+	return err != nil || !bytes.Equal(w.scratch, w.parent)
+}
+
+func (w *worker[S, A]) parentChanges() string {
+	if changes := show.Changes("", w.decode(w.parent, 0), w.state); len(changes) > 0 {
+		return changes[0]
+	}
+	return "what its pointers share has changed"
+}
+
+func (w *worker[S, A]) decode(state []byte, style codec.Style) (s S) {
+	if w.plain {
+		copy(memoryOf(&s), state)
+		return s
+	}
+	w.dec.Style = style
+	return w.codec.Decode(&w.dec, state)
+}
+
+// run judges a state if asked to, and then calls Next on it.
+func (w *worker[S, A]) run(state []byte, style codec.Style, judge bool, out *machine.Batch, step func(A, S)) (v *machine.Violation, err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			v, err = machine.PanicViolation(machine.Panicked(r)), w.mistake
+		}
+	}()
+	w.parent, w.state, w.out, w.mistake = state, w.decode(state, style), out, nil
+	if judge {
+		v = machine.JudgeState(w.rules, w.state, w.reached)
+		if w.parentChanged() {
+			return nil, fmt.Errorf("%w: a property changed the state that it was given (%s)", machine.ErrMutation, w.parentChanges())
+		}
+		if v != nil {
+			return v, nil
+		}
+	}
+	before := out.Len()
+	w.next(w.state, step)
+	switch {
+	case w.mistake != nil:
+		return nil, w.mistake
+	case w.parentChanged():
+		return nil, fmt.Errorf("%w: Next changed the state that it was given (%s)", machine.ErrMutation, w.parentChanges())
+	case judge && out.Len() == before:
+		return machine.JudgeStuck(w.rules, w.state), nil
+	}
+	return nil, nil
+}
+
+func (w *worker[S, A]) Expand(state []byte, out *machine.Batch) (*machine.Violation, error) {
+	first := out.Len()
+	w.dec.SawEmptyMap, w.dec.SawLargeMap = false, false
+	if v, err := w.run(state, 0, true, out, w.step); v != nil || err != nil {
+		out.Truncate(first)
+		return v, err
+	}
+	w.expanded++
+	if w.plain && !w.thorough && w.expanded > testAllUntil && w.expanded%testEvery != 0 {
+		return nil, nil
+	}
+	for _, style := range w.dec.Reruns() {
+		w.again.Truncate(0)
+		v, err := w.run(state, style, true, &w.again, w.step)
+		if err != nil {
+			return nil, err
+		}
+		if v != nil && style.Excuses(v.Explanation) {
+			continue
+		}
+		same := v == nil && w.again.Len() == out.Len()-first
+		for i := 0; same && i < w.again.Len(); i++ {
+			same = bytes.Equal(w.again.State(i), out.State(first+i))
+		}
+		if !same {
+			return nil, fmt.Errorf("%w: Next or a property gave two results for one state; %s", machine.ErrNondeterministic, machine.Suspects)
+		}
+	}
+	return nil, nil
+}
+
+func (w *worker[S, A]) Starts() ([]machine.Step, error) {
+	steps := make([]machine.Step, len(w.init))
+	for i := range w.init {
+		state, err := w.encode(w.init[i])
+		if err != nil {
+			return nil, err
+		}
+		steps[i] = machine.Step{Name: "Init[" + strconv.Itoa(i) + "]", State: state, Describe: func() machine.Detail {
+			return machine.Detail{Effects: []string{show.Value(w.decode(state, 0))}}
+		}}
+	}
+	return steps, nil
+}
+
+func (w *worker[S, A]) encode(s S) ([]byte, error) {
+	if !w.plain {
+		return w.codec.Append(&w.enc, nil, &s)
+	}
+	state := slices.Clone(memoryOf(&s))
+	for _, offset := range w.padding {
+		state[offset] = 0
+	}
+	return state, nil
+}
+
+func (w *worker[S, A]) Steps(state []byte) ([]machine.Step, error) {
+	var steps []machine.Step
+	var out machine.Batch
+	v, err := w.run(state, 0, false, &out, func(action A, s S) {
+		if w.step(action, s); out.Len() == len(steps) {
+			return
+		}
+		next := slices.Clone(out.State(len(steps)))
+		steps = append(steps, machine.Step{Name: actionName(action), State: next, Describe: func() machine.Detail {
+			return machine.Detail{Changes: show.Changes("", w.decode(state, 0), w.decode(next, 0))}
+		}})
+	})
+	if v != nil && err == nil {
+		err = fmt.Errorf("%w: Next ran once, and then ended in a %s", machine.ErrNondeterministic, v.Explanation)
+	}
+	return machine.NameApart(steps), err
+}
+
+func actionName[A any](action A) string {
+	if s, ok := any(action).(string); ok {
+		return show.Text(s)
+	}
+	return show.Value(action)
+}

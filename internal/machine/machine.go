@@ -1,0 +1,123 @@
+// Package machine is what a model compiles to, and all that a search sees of
+// it: states as bytes, their successors in a fixed order, and verdicts.
+package machine
+
+import (
+	"context"
+	"errors"
+
+	"github.com/onecopy-dev/onecopy/internal/summary"
+	"github.com/onecopy-dev/onecopy/rdsg"
+)
+
+// Compile compiles a model.Model. Package model sets it, so that the method
+// behind it need not be exported.
+var Compile func(ctx context.Context, model any, opts Options) (Machine, error)
+
+// Options say what a machine is compiled for.
+type Options struct {
+	// Only names the properties to check; see Select.
+	Only []string
+	// Thorough tests every step for determinism, where a sample is the default.
+	Thorough bool
+}
+
+// Mistakes in a model.
+var (
+	ErrMutation         = errors.New("a state was changed in place")
+	ErrNondeterministic = errors.New("a step is not deterministic")
+)
+
+// Suspects lists the usual causes of ErrNondeterministic.
+const Suspects = "look for a range over a map, the clock, random numbers, a package variable, or code that tells nil from empty"
+
+// A Machine is a compiled model. Its states mean nothing to another Machine.
+type Machine interface {
+	// Properties are those being checked. Ranks index this list.
+	Properties() []Property
+	// NewWorker returns a Worker for use by one goroutine at a time.
+	NewWorker() Worker
+}
+
+// A Worker runs a model. An error from it is a mistake in the model.
+type Worker interface {
+	// Starts returns the initial states.
+	Starts() ([]Step, error)
+	// Expand judges state and, if it violates nothing, adds its successors to
+	// out. It is the hot path: it neither allocates nor formats.
+	Expand(state []byte, out *Batch) (*Violation, error)
+	// Steps returns the successors that Expand adds, in the same order.
+	Steps(state []byte) ([]Step, error)
+	// Reached says, by rank, which witnesses this worker has seen.
+	Reached() []bool
+	// Finish makes the checks that were put off until the end of a search.
+	Finish() error
+}
+
+// A Step is a transition as a person sees it.
+type Step struct {
+	// Name tells the step from the others that leave the same state.
+	Name string
+	// State is where it leads.
+	State []byte
+	// Describe is called only for the steps of a trace.
+	Describe func() Detail
+}
+
+// A Detail is what a step did, what it changed in the state, and what it added
+// to the history.
+type Detail struct {
+	Effects, Changes []string
+	Records          []summary.Record
+}
+
+// A Violation is a property that fails in a state.
+type Violation struct {
+	Property string
+	// Rank is the property's place in Properties, or -1 for a panic.
+	Rank        int
+	Explanation string
+	// Cycle is the cycle of transactions, if that is the cause.
+	Cycle []rdsg.Edge
+}
+
+// A Batch holds the successors of some states, back to back.
+type Batch struct {
+	Data []byte
+	Ends []int
+	// Transitions counts steps, with those that changed nothing.
+	Transitions int64
+}
+
+// Len returns the number of states in b.
+func (b *Batch) Len() int { return len(b.Ends) }
+
+// State returns the i-th state.
+func (b *Batch) State(i int) []byte {
+	if i == 0 {
+		return b.Data[:b.Ends[0]]
+	}
+	return b.Data[b.Ends[i-1]:b.Ends[i]]
+}
+
+// Close ends the state that was appended to Data from start on. It drops one
+// that equals parent, and reports whether the state was kept.
+func (b *Batch) Close(start int, parent []byte) bool {
+	b.Transitions++
+	if string(b.Data[start:]) == string(parent) {
+		b.Data = b.Data[:start]
+		return false
+	}
+	b.Ends = append(b.Ends, len(b.Data))
+	return true
+}
+
+// Truncate keeps only the first n states.
+func (b *Batch) Truncate(n int) {
+	b.Ends = b.Ends[:n]
+	if n == 0 {
+		b.Data = b.Data[:0]
+	} else {
+		b.Data = b.Data[:b.Ends[n-1]]
+	}
+}

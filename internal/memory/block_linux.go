@@ -1,0 +1,75 @@
+package memory
+
+import (
+	"os"
+	"strconv"
+	"strings"
+	"syscall"
+	"unsafe"
+)
+
+// Gradual says that a Block takes memory only as it is written, and gives it
+// back as it is discarded.
+const Gradual = true
+
+// A Block is zeroed words that the collector neither scans nor counts. It asks
+// for huge pages, since a hash table otherwise misses the TLB at every probe.
+type Block struct {
+	Words     []uint64
+	mapping   []byte
+	discarded int
+}
+
+// Allocate returns a Block of n words.
+func Allocate(n int) (*Block, error) {
+	mapping, err := syscall.Mmap(-1, 0, n*8, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_ANON|syscall.MAP_PRIVATE)
+	if err != nil {
+		return nil, err
+	}
+	_ = syscall.Madvise(mapping, syscall.MADV_HUGEPAGE) // only a hint
+	return &Block{Words: unsafe.Slice((*uint64)(unsafe.Pointer(&mapping[0])), n), mapping: mapping}, nil
+}
+
+// Charge starts to count b in Used. Call it once b has been written all over.
+func (b *Block) Charge() {
+	offHeap.Add(int64(len(b.mapping)))
+}
+
+// Discard gives back the memory of the first n words of a charged Block.
+func (b *Block) Discard(n int) {
+	end := n * 8 &^ (os.Getpagesize() - 1)
+	if end > b.discarded && syscall.Madvise(b.mapping[b.discarded:end], syscall.MADV_DONTNEED) == nil {
+		offHeap.Add(int64(b.discarded - end))
+		b.discarded = end
+	}
+}
+
+// Free gives back all of a charged Block.
+func (b *Block) Free() {
+	offHeap.Add(int64(b.discarded - len(b.mapping)))
+	_ = syscall.Munmap(b.mapping) // fails only for a range that was never mapped
+	b.Words, b.mapping = nil, nil
+}
+
+// available returns the bytes that the process could still get: what the
+// machine has free, or less under ulimit -v.
+func available() (uint64, bool) {
+	free, ok := kibibytes("/proc/meminfo", "MemAvailable:")
+	var limit syscall.Rlimit
+	if mapped, known := kibibytes("/proc/self/status", "VmSize:"); known && syscall.Getrlimit(syscall.RLIMIT_AS, &limit) == nil && limit.Cur > mapped {
+		// A growing table is mapped twice over for a moment.
+		free = min(free, (limit.Cur-mapped)/3*2)
+	}
+	return free, ok
+}
+
+func kibibytes(path, field string) (uint64, bool) {
+	text, err := os.ReadFile(path)
+	_, rest, _ := strings.Cut(string(text), field)
+	words := strings.Fields(rest)
+	if err != nil || len(words) == 0 {
+		return 0, false
+	}
+	n, err := strconv.ParseUint(words[0], 10, 64)
+	return n << 10, err == nil
+}

@@ -1,0 +1,210 @@
+package network
+
+import (
+	"fmt"
+	"math"
+	"time"
+)
+
+// A move is something that can happen next, before any choices of a handler.
+type move struct {
+	kind  moveKind
+	node  int
+	input uint32 // what the node reacts to, if it does
+	head  *head  // the message that leaves its inbox, or would
+	// For an arrival in a cell, the station and arrival.missed; for a
+	// partition, its index.
+	where, missed int
+}
+
+type moveKind uint8
+
+const (
+	deliver moveKind = iota
+	drop             // a message reaches a node that is down, or a partition
+	fire
+	restart
+	heal
+	reconnect
+
+	// From here on, moves are faults, in the order of their budgets.
+	lose
+	duplicate
+	fireEarly
+	crash
+	split
+	handoff
+	disconnect
+)
+
+func (k moveKind) fault() (Fault, bool) { return Fault(k - lose), k >= lose }
+
+// reacts reports whether the move gives its node an input.
+func (k moveKind) reacts() bool { return k != drop && k != lose && k != split && k != heal }
+
+// maxMissable bounds the unordered messages that a mobile may or may not have
+// missed, since every subset of them is a move.
+const maxMissable = 16
+
+// enumerate lists the moves of the current state in w.moves, in an order that
+// is the same in every run.
+func (w *worker) enumerate() error {
+	w.moves = w.moves[:0]
+	for node := range w.here {
+		w.messageMoves(node)
+	}
+	w.timerMoves(len(w.moves) == 0)
+	for node, l := range w.here {
+		if l.down {
+			w.moves = append(w.moves, move{kind: restart, node: node, input: w.restart})
+		} else if w.now.may(Crash) && w.Nodes[node].Crashable {
+			w.moves = append(w.moves, move{kind: crash, node: node, input: w.crash})
+		}
+	}
+	if w.now.faults.split != 0 {
+		w.moves = append(w.moves, move{kind: heal})
+	} else if w.now.may(Partition) {
+		for i := range w.Splits {
+			w.moves = append(w.moves, move{kind: split, where: i})
+		}
+	}
+	for _, mobile := range w.mobiles {
+		if err := w.cellMoves(mobile); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *worker) messageMoves(node int) {
+	l, heads := w.here[node], w.inboxes.get(w.now.inboxes[node]).heads
+	for i := range heads {
+		h := &heads[i]
+		if l.station != None && h.from != l.cell() && h.from != node {
+			continue // out of range; see arrival
+		}
+		m := move{kind: deliver, node: node, input: h.message, head: h}
+		if l.down || w.cut(h.from, node) {
+			m.kind = drop
+		}
+		w.moves = append(w.moves, m)
+		if !h.faulty || m.kind == drop {
+			continue
+		}
+		if w.now.may(Loss) {
+			m.kind = lose
+			w.moves = append(w.moves, m)
+		}
+		if w.now.may(Duplicate) {
+			m.kind = duplicate
+			w.moves = append(w.moves, m)
+		}
+	}
+}
+
+// cut reports whether a partition lies between two nodes. Radio is not cut.
+func (w *worker) cut(a, b int) bool {
+	split := w.now.faults.split
+	return split != 0 && w.Splits[split-1][a] != w.Splits[split-1][b] && !w.Nodes[a].mobile() && !w.Nodes[b].mobile()
+}
+
+func (w *worker) timerMoves(quiet bool) {
+	earliest := time.Duration(math.MaxInt64)
+	for _, l := range w.here {
+		for i := range l.timers {
+			if t := &l.timers[i]; t.kind == Alarm {
+				earliest = min(earliest, t.at)
+			}
+		}
+	}
+	for node, l := range w.here {
+		for i := range l.timers {
+			switch t := &l.timers[i]; {
+			case t.kind == Timer, t.kind == Alarm && t.at == earliest, t.kind == Timeout && quiet:
+				w.moves = append(w.moves, move{kind: fire, node: node, input: t.input})
+			case t.kind == Timeout && w.now.may(EarlyTimeout):
+				w.moves = append(w.moves, move{kind: fireEarly, node: node, input: t.input})
+			}
+		}
+	}
+}
+
+func (w *worker) cellMoves(mobile int) error {
+	l := w.here[mobile]
+	if l.down {
+		return nil
+	}
+	if !l.offline && w.now.may(Disconnect) {
+		w.moves = append(w.moves, move{kind: disconnect, node: mobile, input: w.disconnect})
+	}
+	for _, station := range w.stations {
+		m := move{kind: handoff, node: mobile, input: w.enter[station], where: station}
+		if station == l.station {
+			m.kind = reconnect
+		}
+		if m.kind == reconnect && !l.offline || m.kind == handoff && !w.now.may(Handoff) {
+			continue
+		}
+		start, end := w.sentBy(w.inboxes.get(w.now.inboxes[mobile]), station)
+		ways := end - start + 1
+		if !w.Links[station][mobile].FIFO {
+			if end-start > maxMissable {
+				return fmt.Errorf("more than %d messages from %s wait for %s on an unordered link; make it FIFO", maxMissable, w.nameOf(station), w.nameOf(mobile))
+			}
+			ways = 1 << (end - start)
+		}
+		for m.missed = range ways {
+			w.moves = append(w.moves, m)
+		}
+	}
+	return nil
+}
+
+// apply sets w.next to the state after a move, with the outcome o if the node reacts.
+func (w *worker) apply(m *move, o *outcome) error {
+	next := &w.next
+	copy(next.words, w.now.words)
+	if fault, ok := m.kind.fault(); ok {
+		next.faults.budget[fault]--
+	}
+	switch m.kind {
+	case deliver, drop, lose:
+		next.inboxes[m.node] = w.without(w.inboxes.get(next.inboxes[m.node]), m.head)
+	case split:
+		next.faults.split = uint8(m.where + 1)
+	case heal:
+		next.faults.split = 0
+	case handoff, reconnect:
+		final := !next.may(Handoff)
+		next.inboxes[m.node] = w.arrive(arrival{next.inboxes[m.node], m.where, m.missed, final})
+		for _, other := range w.mobiles {
+			if final && other != m.node {
+				next.inboxes[other] = w.arrive(arrival{next.inboxes[other], w.here[other].station, 0, true})
+			}
+		}
+	}
+	if o == nil {
+		return nil
+	}
+	return w.takeEffect(m.node, o)
+}
+
+// takeEffect changes w.next by what a node did.
+func (w *worker) takeEffect(node int, o *outcome) (err error) {
+	next := &w.next
+	next.locals[node] = o.local
+	for _, s := range o.sends {
+		// A station's message waits for a mobile that is elsewhere, because the
+		// mobile may enter the cell before it is on the air; unless it cannot move.
+		if !s.radio || next.may(Handoff) || w.locals.get(next.locals[s.to]).station == node {
+			next.inboxes[s.to] = w.with(next.inboxes[s.to], s.message)
+		}
+	}
+	for _, rank := range o.witnesses {
+		w.reached[rank] = true
+	}
+	if o.records != 0 {
+		*next.past, err = w.extend(*next.past, o.records-1)
+	}
+	return err
+}

@@ -1,0 +1,82 @@
+package network
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/onecopy-dev/onecopy/histories/linear"
+	"github.com/onecopy-dev/onecopy/internal/machine"
+	"github.com/onecopy-dev/onecopy/internal/show"
+	"github.com/onecopy-dev/onecopy/internal/summary"
+	"github.com/onecopy-dev/onecopy/rdsg"
+)
+
+// A past is a summary of the history, with its verdict.
+type past struct {
+	data      string
+	violation *machine.Violation
+	witnesses []int
+}
+
+// extend returns a past with some more records.
+func (w *worker) extend(id, records uint32) (uint32, error) {
+	if longer, ok := w.extended[pairOf(id, records)]; ok {
+		return longer, nil
+	}
+	s := w.decode(w.pasts.get(id).data).(*summary.Summary)
+	for _, r := range *w.records.get(records) {
+		if err := s.Apply(r, w.needs); err != nil {
+			return 0, err
+		}
+	}
+	longer, err := w.internPast(s)
+	if err == nil {
+		w.extended[pairOf(id, records)] = longer
+	}
+	return longer, err
+}
+
+func (w *worker) internPast(s *summary.Summary) (uint32, error) {
+	data, _ := w.encode(s) // plain strings cannot be refused
+	if id, ok := w.pasts.find(data); ok {
+		return id, nil
+	}
+	p := &past{data: data}
+	for rank, r := range w.rules {
+		if r.Kind == machine.CommitWitness && s.Committed() || r.Kind == machine.ReturnWitness && s.Returned() {
+			p.witnesses = append(p.witnesses, rank)
+		}
+		if p.violation != nil {
+			continue
+		}
+		var err error
+		if p.violation, err = judgePast(w.ctx, r.Property, s); err != nil {
+			return 0, fmt.Errorf("property %q: %w", r.Name, err)
+		}
+		if p.violation != nil {
+			p.violation.Property, p.violation.Rank = r.Name, rank
+		}
+	}
+	return w.pasts.add(data, p), nil
+}
+
+func judgePast(ctx context.Context, p machine.Property, s *summary.Summary) (*machine.Violation, error) {
+	switch {
+	case p.Kind == machine.Linearizable && s.Returned():
+		result, err := linear.Check(ctx, p.Spec, s.CallHistory())
+		if err != nil || result.Valid {
+			return nil, err
+		}
+		return &machine.Violation{Explanation: result.Explanation}, nil
+	case p.Kind == machine.Transactions && s.Torn() != "":
+		return &machine.Violation{Explanation: show.Text(s.Torn()) + " has both committed and aborted."}, nil
+	case p.Kind == machine.Transactions && s.Committed():
+		h, orders := s.TxnHistory()
+		result, err := rdsg.Check(ctx, h, p.Level, orders...)
+		if err != nil || result.Valid {
+			return nil, err
+		}
+		return &machine.Violation{Explanation: result.Anomalies[0].String(), Cycle: result.Anomalies[0].Cycle}, nil
+	}
+	return nil, nil
+}

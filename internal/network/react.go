@@ -1,0 +1,182 @@
+package network
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/onecopy-dev/onecopy/internal/codec"
+	"github.com/onecopy-dev/onecopy/internal/machine"
+	"github.com/onecopy-dev/onecopy/internal/summary"
+)
+
+// An outcome is one way in which a node reacts to an input.
+type outcome struct {
+	local     uint32
+	records   uint32 // 1 + the interned records that a verdict depends on; 0 if none
+	sends     []send
+	witnesses []int // the ranks of the marks that it shows
+	choices   []int
+}
+
+type send struct {
+	to      int
+	message uint32
+	radio   bool // from a station to a mobile
+}
+
+// maxOutcomes bounds the combinations of choices in one step.
+const maxOutcomes = 1 << 16
+
+// react returns every outcome of an input, in order of choices.
+func (w *worker) react(local, input uint32) ([]outcome, error) {
+	key := pairOf(local, input)
+	if outcomes, ok := w.reacted[key]; ok {
+		return outcomes, nil
+	}
+	id, ok := w.reactions.find(key)
+	if !ok {
+		l, in := w.locals.get(local), w.inputs.get(input)
+		outcomes, err := w.explore(l, in)
+		if err != nil {
+			return nil, fmt.Errorf("when %s: %w", w.describeInput(l.node, in), err)
+		}
+		id = w.reactions.add(key, &outcomes)
+	}
+	w.reacted[key] = *w.reactions.get(id)
+	return w.reacted[key], nil
+}
+
+func (w *worker) explore(l *local, in *input) ([]outcome, error) {
+	var outcomes []outcome
+	for choices := []int(nil); ; {
+		r, err := w.runTested(l, in, choices)
+		if err != nil {
+			return nil, err
+		}
+		if outcomes = append(outcomes, w.conclude(l, in, r)); len(outcomes) > maxOutcomes {
+			return nil, fmt.Errorf("its choices have more than %d combinations", maxOutcomes)
+		}
+		last := len(r.limits) - 1
+		for last >= 0 && r.choices[last]+1 >= r.limits[last] {
+			last--
+		}
+		if last < 0 {
+			return slices.Clip(outcomes), nil
+		}
+		choices = slices.Clone(r.choices[:last+1])
+		choices[last]++
+	}
+}
+
+// runTested runs a handler, and then again to see that it does the same.
+func (w *worker) runTested(l *local, in *input, choices []int) (*run, error) {
+	w.dec.SawEmptyMap, w.dec.SawLargeMap = false, false
+	r := w.run(l, in, choices, 0)
+	if r.mistake != nil {
+		return nil, r.mistake
+	}
+	for _, style := range w.dec.Reruns() {
+		if again := w.run(l, in, choices, style); !r.same(again) && !style.Excuses(again.failure) {
+			return nil, fmt.Errorf("%w: the handler gave two results; %s", machine.ErrNondeterministic, machine.Suspects)
+		}
+	}
+	return r, nil
+}
+
+func (w *worker) decode(data string) any { return codec.Any.Decode(&w.dec, []byte(data)) }
+
+// run calls the handler on a fresh copy of the node.
+func (w *worker) run(l *local, in *input, choices []int, style codec.Style) (r *run) {
+	r = &run{worker: w, node: l.node, station: l.cell(), choices: slices.Clone(choices)}
+	w.dec.Style = style
+	defer func() {
+		if p := recover(); p != nil {
+			r.data, r.failure = l.data, machine.Panicked(p)
+		}
+		w.dec.Style = 0
+	}()
+	node, self := w.decode(l.data), r.Self()
+	switch in.kind {
+	case inMessage:
+		w.Handle(node, r, w.nameOf(in.from), w.decode(in.data))
+	case inTimer:
+		w.Handle(node, r, self, w.decode(in.data))
+	case inStart:
+		w.Handle(node, r, self, w.Start)
+	case inRestart:
+		w.Handle(node, r, self, w.Restart)
+	case inMoved:
+		r.station = in.from
+		w.Handle(node, r, self, w.Moved(w.nameOf(l.cell()), w.nameOf(in.from)))
+	case inCrash:
+		before := node
+		node = w.decode(w.initial[l.node])
+		copyFields(node, before, w.stable[l.node])
+		r.Record(summary.Record{Kind: summary.Crash}, nil)
+	}
+	r.data = r.encode(node)
+	return r
+}
+
+// conclude interns what a run did.
+func (w *worker) conclude(l *local, in *input, r *run) outcome {
+	after := *l
+	after.data, after.failure, after.timers = r.data, r.failure, slices.Clone(l.timers)
+	switch in.kind {
+	case inTimer:
+		after.cancel(in.data)
+	case inCrash:
+		after.down, after.timers = true, nil
+	case inRestart:
+		after.down = false
+	case inMoved:
+		if after.offline = in.from == None; !after.offline {
+			after.station = in.from
+		}
+	}
+	o := outcome{choices: r.choices}
+	var records []summary.Record
+	for _, e := range r.effects {
+		switch e.kind {
+		case sent:
+			o.sends = append(o.sends, w.sendOf(l.node, e.to, e.data))
+		case broadcast:
+			for _, mobile := range w.mobiles {
+				o.sends = append(o.sends, w.sendOf(l.node, mobile, e.data))
+			}
+		case timerSet:
+			at := after.cancel(e.data)
+			after.timers = slices.Insert(after.timers, at, timer{e.data, w.internInput(input{kind: inTimer, data: e.data}), e.timer, e.when})
+		case timerCancelled:
+			after.cancel(e.data)
+		case marked:
+			if rank, ok := w.marks[e.data]; ok {
+				o.witnesses = append(o.witnesses, rank)
+			}
+		case recorded:
+			if w.needs.Wants(e.record.Kind) {
+				records = append(records, e.record)
+			}
+		}
+	}
+	o.local = w.internLocal(after)
+	if len(records) > 0 {
+		key, _ := w.encode(records) // plain strings cannot be refused
+		o.records = 1 + w.records.add(key, &records)
+	}
+	return o
+}
+
+func (n *network) sendOf(from, to int, data string) send {
+	return send{to, n.internInput(input{inMessage, from, data}), n.Nodes[to].mobile() && from != to}
+}
+
+// cancel removes a timer if it is set, and returns where it belongs.
+func (l *local) cancel(data string) int {
+	at, found := slices.BinarySearchFunc(l.timers, data, func(t timer, data string) int { return strings.Compare(t.data, data) })
+	if found {
+		l.timers = slices.Delete(l.timers, at, at+1)
+	}
+	return at
+}

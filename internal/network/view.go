@@ -1,0 +1,87 @@
+package network
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/onecopy-dev/onecopy/internal/codec"
+	"github.com/onecopy-dev/onecopy/internal/machine"
+	"github.com/onecopy-dev/onecopy/internal/show"
+)
+
+// A View shows a property the state that its worker is at.
+type View struct {
+	w *worker
+	// Decoded nodes and messages, by their number modulo the size. A property
+	// must not change them, which is tested when one is evicted and at the end.
+	nodes, messages []exhibit
+	mistake         error
+}
+
+const exhibits = 1 << 14
+
+type exhibit struct {
+	data  string
+	id    uint32
+	value any
+}
+
+func (v *View) find(name string) *local {
+	node, ok := v.w.index[name]
+	if !ok {
+		v.mistake = fmt.Errorf("a property asks for %q; the nodes are: %s", name, strings.Join(v.w.names(), ", "))
+		panic(v.mistake)
+	}
+	return v.w.here[node]
+}
+
+// Node returns the struct of a node.
+func (v *View) Node(name string) any {
+	l := v.find(name)
+	return v.exhibit(&v.nodes, v.w.now.locals[l.node], l.data)
+}
+
+// Down reports whether a node has crashed and not yet restarted.
+func (v *View) Down(name string) bool { return v.find(name).down }
+
+// Messages calls yield for each message in flight, until it returns false.
+func (v *View) Messages(yield func(from, to string, msg any) bool) {
+	for to, box := range v.w.now.inboxes {
+		for _, id := range v.w.inboxes.get(box).messages {
+			if in := v.w.inputs.get(id); !yield(v.w.nameOf(in.from), v.w.nameOf(to), v.exhibit(&v.messages, id, in.data)) {
+				return
+			}
+		}
+	}
+}
+
+func (v *View) exhibit(cache *[]exhibit, id uint32, data string) any {
+	if *cache == nil {
+		*cache = make([]exhibit, exhibits)
+	}
+	e := &(*cache)[id%exhibits]
+	if e.value == nil || e.id != id {
+		v.inspect(e)
+		*e = exhibit{data, id, v.w.decode(data)}
+	}
+	return e.value
+}
+
+func (v *View) inspect(e *exhibit) {
+	if e.value == nil || v.mistake != nil {
+		return
+	}
+	if data, err := v.w.encode(e.value); err != nil || data != e.data {
+		v.mistake = fmt.Errorf("%w: a property changed a %T (%s)", machine.ErrMutation, e.value,
+			strings.Join(show.Changes("", codec.Unpack(e.data), e.value), "; "))
+	}
+}
+
+func (v *View) inspectAll() error {
+	for _, cache := range [][]exhibit{v.nodes, v.messages} {
+		for i := range cache {
+			v.inspect(&cache[i])
+		}
+	}
+	return v.mistake
+}

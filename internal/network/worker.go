@@ -1,0 +1,125 @@
+package network
+
+import (
+	"github.com/onecopy-dev/onecopy/internal/codec"
+	"github.com/onecopy-dev/onecopy/internal/machine"
+)
+
+type worker struct {
+	*network
+	now, next state
+	here      []*local // the locals of now
+	moves     []move
+	view      View
+	reached   []bool
+
+	// Private memos in front of the shared tables, so that a hit takes no lock.
+	reacted  map[pair][]outcome
+	pushed   map[pair]uint32
+	extended map[pair]uint32
+	arrived  map[arrival]uint32
+
+	scratch []byte
+	enc     codec.Encoder
+	dec     codec.Decoder
+}
+
+func (n *network) NewWorker() machine.Worker {
+	w := &worker{
+		network: n,
+		now:     newState(len(n.Nodes)), next: newState(len(n.Nodes)),
+		here:    make([]*local, len(n.Nodes), len(n.Nodes)+8),
+		reached: make([]bool, len(n.rules), len(n.rules)+64),
+		reacted: map[pair][]outcome{}, pushed: map[pair]uint32{}, extended: map[pair]uint32{}, arrived: map[arrival]uint32{},
+	}
+	w.view.w = w
+	return w
+}
+
+func (w *worker) Reached() []bool { return w.reached }
+
+func (w *worker) Finish() error { return w.view.inspectAll() }
+
+func (w *worker) load(state []byte) {
+	copy(w.now.bytes, state)
+	for node, id := range w.now.locals {
+		w.here[node] = w.locals.get(id)
+	}
+}
+
+func (w *worker) Expand(state []byte, out *machine.Batch) (*machine.Violation, error) {
+	w.load(state)
+	if v := w.judge(false); v != nil || w.view.mistake != nil {
+		return v, w.view.mistake
+	}
+	first, stuck := out.Len(), true
+	err := w.successors(func(m *move, _ *outcome) {
+		start := len(out.Data)
+		out.Data = append(out.Data, w.next.bytes...)
+		if _, fault := m.kind.fault(); out.Close(start, state) && !fault {
+			stuck = false
+		}
+	})
+	var v *machine.Violation
+	if stuck && err == nil {
+		v, err = w.judge(true), w.view.mistake
+	}
+	if v != nil || err != nil {
+		out.Truncate(first)
+	}
+	return v, err
+}
+
+// successors calls visit with w.next set to each successor of w.now.
+func (w *worker) successors(visit func(*move, *outcome)) error {
+	if err := w.enumerate(); err != nil {
+		return err
+	}
+	for i := range w.moves {
+		m := &w.moves[i]
+		if !m.kind.reacts() {
+			if err := w.apply(m, nil); err != nil {
+				return err
+			}
+			visit(m, nil)
+			continue
+		}
+		outcomes, err := w.react(w.now.locals[m.node], m.input)
+		if err != nil {
+			return err
+		}
+		for j := range outcomes {
+			if err := w.apply(m, &outcomes[j]); err != nil {
+				return err
+			}
+			visit(m, &outcomes[j])
+		}
+	}
+	return nil
+}
+
+// judge returns the first property that the current state violates or, if it
+// is stuck, the deadlock.
+func (w *worker) judge(stuck bool) (v *machine.Violation) {
+	defer func() {
+		if r := recover(); r != nil {
+			v = machine.PanicViolation(machine.Panicked(r))
+		}
+	}()
+	if stuck {
+		return machine.JudgeStuck(w.rules, &w.view)
+	}
+	for _, l := range w.here {
+		if l.failure != "" {
+			return machine.PanicViolation(l.failure)
+		}
+	}
+	p := w.pasts.get(*w.now.past)
+	for _, rank := range p.witnesses {
+		w.reached[rank] = true
+	}
+	if v = machine.JudgeState(w.rules, &w.view, w.reached); v == nil || p.violation != nil && p.violation.Rank < v.Rank {
+		return p.violation
+	}
+	return v
+}

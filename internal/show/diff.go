@@ -1,0 +1,74 @@
+package show
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+// Changes lists what differs between two values, a line for each place, as
+// "path: old → new". Paths begin with root.
+func Changes(root string, before, after any) []string {
+	r := changeReporter{root: root}
+	cmp.Equal(before, after, cmp.Exporter(func(reflect.Type) bool { return true }), wholeStringers, cmp.Reporter(&r))
+	return r.lines
+}
+
+// wholeStringers treats a struct that can print itself as one value, except at
+// the root, where the point is to see less than the whole.
+var wholeStringers = cmp.FilterPath(func(p cmp.Path) bool {
+	t := p.Last().Type()
+	return p.String() != "" && t.Kind() == reflect.Struct && t.Implements(reflect.TypeFor[fmt.Stringer]())
+}, cmp.Comparer(reflect.DeepEqual))
+
+type changeReporter struct {
+	root  string
+	path  cmp.Path
+	lines []string
+}
+
+func (r *changeReporter) PushStep(s cmp.PathStep) { r.path = append(r.path, s) }
+
+func (r *changeReporter) PopStep() { r.path = r.path[:len(r.path)-1] }
+
+func (r *changeReporter) Report(result cmp.Result) {
+	if result.Equal() {
+		return
+	}
+	before, after := r.path.Last().Values()
+	var change string
+	switch {
+	case !before.IsValid():
+		change = "added " + format(after, false)
+	case !after.IsValid():
+		change = "removed " + format(before, false)
+	default:
+		change = format(before, false) + " → " + format(after, false)
+	}
+	r.lines = append(r.lines, r.place()+": "+change)
+}
+
+func (r *changeReporter) place() string {
+	var b strings.Builder
+	b.WriteString(r.root)
+	for _, step := range r.path {
+		switch s := step.(type) {
+		case cmp.StructField:
+			b.WriteString("." + s.Name())
+		case cmp.MapIndex:
+			b.WriteString("[" + format(s.Key(), false) + "]")
+		case cmp.SliceIndex:
+			was, is := s.SplitKeys()
+			if is < 0 {
+				is = was
+			}
+			fmt.Fprintf(&b, "[%d]", is)
+		}
+	}
+	if b.Len() == 0 {
+		return "state"
+	}
+	return strings.TrimPrefix(b.String(), ".")
+}

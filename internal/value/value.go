@@ -1,0 +1,41 @@
+// Package value compares the values that users put in histories.
+package value
+
+import (
+	"math"
+	"reflect"
+)
+
+// Equal reports whether a and b are deeply equal. Integers of different types
+// are compared as numbers, since a driver may return an int64 for an int.
+func Equal(a, b any) bool {
+	return reflect.DeepEqual(widen(a), widen(b))
+}
+
+// Key returns a map key that is the same for Equal values, and false if v is
+// not of a kind that can have one.
+func Key(v any) (any, bool) {
+	if b, ok := v.([]byte); ok {
+		return byteString(b), true
+	}
+	v = widen(v)
+	if v == nil {
+		return nil, true
+	}
+	r := reflect.ValueOf(v)
+	return v, r.Comparable() && r.Kind() != reflect.Pointer
+}
+
+type byteString string
+
+func widen(v any) any {
+	switch r := reflect.ValueOf(v); {
+	case r.CanInt():
+		return r.Int()
+	case r.CanUint() && r.Uint() <= math.MaxInt64:
+		return int64(r.Uint())
+	case r.CanUint():
+		return r.Uint()
+	}
+	return v
+}

@@ -1,0 +1,189 @@
+package model
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/internal/machine"
+	"github.com/onecopy-dev/onecopy/internal/network"
+)
+
+func (n Network) compile(ctx context.Context, opts machine.Options) (machine.Machine, error) {
+	b := specBuilder{Network: n, addrs: slices.Sorted(maps.Keys(n.Nodes))}
+	b.spec = network.Spec{
+		Handle: func(node any, host network.Host, from string, msg any) {
+			node.(Node).Handle(&Context{host}, Addr(from), msg)
+		},
+		Start:   Start{},
+		Restart: Restart{},
+		Moved:   func(from, to string) any { return Moved{Addr(from), Addr(to)} },
+	}
+	for _, add := range []func() error{b.addNodes, b.addCells, b.addLinks, b.addCrashes, b.addSplits, b.addBudgets} {
+		if err := add(); err != nil {
+			return nil, err
+		}
+	}
+	rules := make([]machine.Rule[*network.View], len(n.Properties))
+	for i, p := range n.Properties {
+		if rules[i].Property = p.rule.Property; p.rule.Test != nil {
+			rules[i].Test = func(v *network.View) bool { return p.rule.Test(View{v}) }
+		}
+	}
+	return network.Compile(ctx, b.spec, rules, opts)
+}
+
+// A specBuilder validates a Network, and numbers its nodes in order of address.
+type specBuilder struct {
+	Network
+	addrs  []Addr
+	spec   network.Spec
+	faulty bool // some link between two nodes is not Reliable
+}
+
+func (b *specBuilder) find(field string, addrs ...Addr) ([]int, error) {
+	numbers := make([]int, len(addrs))
+	for i, a := range addrs {
+		var ok bool
+		if numbers[i], ok = slices.BinarySearch(b.addrs, a); !ok {
+			return nil, fmt.Errorf("%s names %q; the nodes are %q", field, a, b.addrs)
+		}
+	}
+	return numbers, nil
+}
+
+func (b *specBuilder) addNodes() error {
+	if len(b.addrs) == 0 {
+		return errors.New("the network has no nodes")
+	}
+	for _, addr := range b.addrs {
+		v := reflect.ValueOf(b.Nodes[addr])
+		if addr == "" {
+			return errors.New("a node has the empty address")
+		}
+		if v.Kind() != reflect.Pointer || v.Elem().Kind() != reflect.Struct {
+			return fmt.Errorf("node %q is a %T; it must be a pointer to a struct, and not nil", addr, b.Nodes[addr])
+		}
+		b.spec.Nodes = append(b.spec.Nodes, network.Node{Name: string(addr), Initial: b.Nodes[addr], Home: network.None})
+	}
+	return nil
+}
+
+func (b *specBuilder) addCells() error {
+	stations, err := b.find("Cells.Stations", b.Cells.Stations...)
+	if err != nil {
+		return err
+	}
+	for _, s := range stations {
+		b.spec.Nodes[s].Station = true
+	}
+	for _, addr := range slices.Sorted(maps.Keys(b.Cells.Mobiles)) {
+		pair, err := b.find("Cells.Mobiles", addr, b.Cells.Mobiles[addr])
+		if err != nil {
+			return err
+		}
+		mobile, home := &b.spec.Nodes[pair[0]], &b.spec.Nodes[pair[1]]
+		if mobile.Station {
+			return fmt.Errorf("%q is both a station and a mobile", addr)
+		}
+		if !home.Station {
+			return fmt.Errorf("mobile %q starts at %q, which is not in Cells.Stations", addr, home.Name)
+		}
+		mobile.Home = pair[1]
+	}
+	return nil
+}
+
+func (b *specBuilder) addLinks() error {
+	for _, from := range b.addrs {
+		links := make([]network.Link, len(b.addrs))
+		for i, to := range b.addrs {
+			kind := b.Links
+			if b.LinkBetween != nil {
+				kind = b.LinkBetween(from, to)
+			}
+			links[i] = network.Link{FIFO: kind&FIFO != 0, Reliable: kind&Reliable != 0}
+			b.faulty = b.faulty || from != to && !links[i].Reliable
+		}
+		b.spec.Links = append(b.spec.Links, links)
+	}
+	return nil
+}
+
+func (b *specBuilder) addCrashes() error {
+	crashable, err := b.find("Faults.Crashable", b.Faults.Crashable...)
+	for i := range b.spec.Nodes {
+		b.spec.Nodes[i].Crashable = len(crashable) == 0 || slices.Contains(crashable, i)
+	}
+	return err
+}
+
+func (b *specBuilder) addSplits() error {
+	fixed := slices.DeleteFunc(slices.Clone(b.addrs), func(a Addr) bool { return b.Cells.Mobiles[a] != "" })
+	splits := b.Faults.Splits
+	if len(splits) == 0 && b.Faults.Partitions > 0 {
+		if len(fixed) > 9 {
+			return fmt.Errorf("%d fixed nodes can be cut in too many ways; list some in Faults.Splits", len(fixed))
+		}
+		for set := 1; set < 1<<(len(fixed)-1); set++ { // the last node is never on this side
+			var side []Addr
+			for i, a := range fixed {
+				if set>>i&1 == 1 {
+					side = append(side, a)
+				}
+			}
+			splits = append(splits, side)
+		}
+	}
+	if len(splits) > math.MaxUint8 {
+		return fmt.Errorf("there are %d Faults.Splits; the limit is %d", len(splits), math.MaxUint8)
+	}
+	for _, side := range splits {
+		members, err := b.find("Faults.Splits", side...)
+		if err != nil {
+			return err
+		}
+		inside := func(a Addr) bool { return slices.Contains(side, a) }
+		if !slices.ContainsFunc(fixed, inside) || !slices.ContainsFunc(fixed, func(a Addr) bool { return !inside(a) }) {
+			return fmt.Errorf("the split %q must leave a fixed node on each side", side)
+		}
+		split := make([]bool, len(b.addrs))
+		for _, m := range members {
+			split[m] = true
+		}
+		b.spec.Splits = append(b.spec.Splits, split)
+	}
+	return nil
+}
+
+// addBudgets refuses a fault that can never happen: a proof would seem to cover it.
+func (b *specBuilder) addBudgets() error {
+	f, mobiles := b.Faults, len(b.Cells.Mobiles) > 0
+	for fault, budget := range [network.NumFaults]struct {
+		name     string
+		n        int
+		possible bool
+		needs    string
+	}{
+		network.Loss:         {"Losses", f.Losses, b.faulty, "a link that is not Reliable"},
+		network.Duplicate:    {"Duplicates", f.Duplicates, b.faulty, "a link that is not Reliable"},
+		network.EarlyTimeout: {"EarlyTimeouts", f.EarlyTimeouts, true, ""},
+		network.Crash:        {"Crashes", f.Crashes, true, ""},
+		network.Partition:    {"Partitions", f.Partitions, len(b.spec.Splits) > 0, "two fixed nodes"},
+		network.Handoff:      {"Handoffs", f.Handoffs, mobiles && len(b.Cells.Stations) > 1, "a mobile and two stations"},
+		network.Disconnect:   {"Disconnects", f.Disconnects, mobiles, "a mobile"},
+	} {
+		if budget.n < 0 || budget.n > math.MaxUint8 {
+			return fmt.Errorf("the budget Faults.%s is %d; it must be from 0 to %d", budget.name, budget.n, math.MaxUint8)
+		}
+		if budget.n > 0 && !budget.possible {
+			return fmt.Errorf("the budget Faults.%s needs %s", budget.name, budget.needs)
+		}
+		b.spec.Budget[fault] = uint8(budget.n)
+	}
+	return nil
+}

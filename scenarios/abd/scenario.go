@@ -1,0 +1,68 @@
+package abd
+
+import (
+	"fmt"
+
+	"github.com/onecopy-dev/onecopy/histories/linear"
+	"github.com/onecopy-dev/onecopy/model"
+	"github.com/onecopy-dev/onecopy/scenarios"
+)
+
+const readsOther = "a read returns another client's write"
+
+func build(v scenarios.Values) model.Model {
+	net := model.Network{
+		Nodes:      map[model.Addr]model.Node{},
+		Faults:     model.Faults{Losses: v.Int("losses"), Duplicates: v.Int("duplicates"), Crashes: v.Int("crashes")},
+		Properties: []model.Property[model.View]{model.Linearizable(linear.Register(0))},
+	}
+	if v["links"] == "fifo" {
+		net.Links = model.FIFO
+	}
+	var replicas []model.Addr
+	for i := range v.Int("replicas") {
+		replicas = append(replicas, model.Addr(fmt.Sprint("replica", i)))
+		net.Nodes[replicas[i]] = &replica{forgetful: v["mutant"] == "volatile", gullible: v["mutant"] == "store-older"}
+	}
+	net.Faults.Crashable = replicas
+	clients, ops := v.Int("clients"), v.Int("ops")
+	for i := range clients {
+		net.Nodes[model.Addr(fmt.Sprint("client", i))] = &client{
+			replicas:      replicas,
+			skipWriteBack: v["mutant"] == "no-write-back",
+			ops:           (ops + clients - 1 - i) / clients,
+			values:        100 * i,
+		}
+	}
+	if clients > 1 && ops > 1 {
+		net.Properties = append(net.Properties, model.Happens(readsOther))
+	}
+	return net
+}
+
+// Scenario returns the ABD register with its claims.
+func Scenario() scenarios.Scenario {
+	claim := func(name string, kind scenarios.Kind, set scenarios.Values) scenarios.Claim {
+		return scenarios.Claim{Name: name, Kind: kind, Set: set, Property: "linearizable"}
+	}
+	return scenarios.Scenario{
+		Name:    "abd",
+		Summary: "A replicated register over majorities (Attiya, Bar-Noy and Dolev)",
+		Params: []scenarios.Param{
+			{Name: "replicas", Doc: "replicas of the register", Default: "3", Min: 1, Max: 99},
+			{Name: "clients", Doc: "clients, each with one operation at a time", Default: "2", Min: 1, Max: 99},
+			{Name: "ops", Doc: "reads and writes in all, dealt to the clients in turn", Default: "3", Min: 1, Max: 99},
+			{Name: "links", Doc: "the order of delivery", Default: "fifo", Choices: []string{"fifo", "unordered"}},
+			{Name: "losses", Doc: "messages lost", Default: "0", Max: 255},
+			{Name: "duplicates", Doc: "messages duplicated", Default: "0", Max: 255},
+			{Name: "crashes", Doc: "crashes of replicas", Default: "0", Max: 255},
+			{Name: "mutant", Doc: "a rule to bend", Default: "none", Choices: []string{"none", "no-write-back", "store-older", "volatile"}},
+		},
+		Build:    build,
+		Promises: []string{"linearizable"},
+		Claims: []scenarios.Claim{
+			claim("linearizable", scenarios.Theorem, nil),
+			claim("no-write-back", scenarios.Mutant, scenarios.Values{"mutant": "no-write-back"}),
+		},
+	}
+}

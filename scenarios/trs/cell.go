@@ -1,0 +1,103 @@
+package trs
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// cell is what a station keeps for the sake of mobiles.
+type cell struct {
+	notified        moment   // t_c of the last notification
+	notificationDue bool     // a period has ended in which MSS_time changed
+	updated         versions // since the last notification
+
+	collecting bool
+	missed     map[string]bool // the union of the miss-sets
+
+	latestCommitted map[model.Addr]int     // definition 4.5
+	results         map[model.Addr]results // those above latestCommitted
+}
+
+func (s *station) serve(c *model.Context, from model.Addr, msg any) {
+	switch m := msg.(type) {
+	case missSet: // 4.1.3
+		if s.collecting && s.agrees(m.MobileTime) {
+			for _, name := range m.Names {
+				s.missed[name] = true
+			}
+		}
+	case collectionEnds:
+		reply := missReply{MSSTime: s.notified, Data: versions{}}
+		for name := range s.missed {
+			reply.Data[name] = s.versionForMiss(name)
+		}
+		c.Broadcast(reply)
+		s.endCollection(c)
+	case missRequest:
+		if s.agrees(m.MobileTime) {
+			c.Send(from, missAnswer{m.MobileTime, m.Name, s.versionForMiss(m.Name)})
+		}
+	case realized: // 4.2
+		if s.raiseLatestCommitted(from, m.Timestamp) {
+			s.next.LatestCommitted[from] = m.Timestamp
+		}
+	}
+}
+
+// notify broadcasts a notification that is due, unless it must wait for the
+// next global batch to reach all stations (4.1.1). Its shared-private versions
+// are that batch's, so that mobiles read just before it in the serial order.
+func (s *station) notify(c *model.Context) {
+	here, everywhere := s.following()
+	if !s.notificationDue || !here || !everywhere && s.mutant != notifyEarly {
+		return
+	}
+	c.Broadcast(notification{Tc: s.mssTime, Tp: s.notified, Data: s.updated, Results: s.results})
+	s.notified, s.notificationDue, s.updated = s.mssTime, false, versions{}
+	s.collecting = true
+	clear(s.missed)
+	c.SetTimer(collectionEnds{}, collectionPeriod)
+}
+
+func (s *station) endCollection(c *model.Context) {
+	s.collecting = false
+	clear(s.missed)
+	c.CancelTimer(collectionEnds{})
+}
+
+func (s *station) agrees(mobileTime moment) bool {
+	return mobileTime == s.mssTime || s.mutant == newerMiss && mobileTime < s.mssTime
+}
+
+// versionForMiss is the version that the batch now running reads (4.1.3).
+func (s *station) versionForMiss(name string) model.Txn {
+	if latest, ok := s.own[name]; ok && s.mutant == latestOwn {
+		return latest
+	}
+	return s.db[name]
+}
+
+func (s *station) keepResult(t publicTxn) {
+	mobile := t.ID.Node
+	if slices.Contains(s.stations, mobile) || t.Timestamp <= s.latestCommitted[mobile] {
+		return
+	}
+	if s.results[mobile] == nil {
+		s.results[mobile] = results{}
+	}
+	s.results[mobile][t.Timestamp] = !t.Aborts
+}
+
+func (s *station) raiseLatestCommitted(mobile model.Addr, timestamp int) bool {
+	if timestamp <= s.latestCommitted[mobile] {
+		return false
+	}
+	s.latestCommitted[mobile] = timestamp
+	maps.DeleteFunc(s.results[mobile], func(t int, _ bool) bool { return t <= timestamp })
+	if len(s.results[mobile]) == 0 {
+		delete(s.results, mobile)
+	}
+	return true
+}

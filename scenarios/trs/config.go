@@ -1,0 +1,63 @@
+package trs
+
+import (
+	"time"
+
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// A search ignores these durations, except that periods end in order.
+const (
+	period           = time.Second
+	executionTime    = period / 2
+	collectionPeriod = period / 5
+	replyTimeout     = period / 2
+)
+
+// config is what every host knows and never changes.
+type config struct {
+	stations []model.Addr
+	objects  []object
+	mutant   mutant
+}
+
+type object struct {
+	name  string
+	owner model.Addr // of shared-private data; empty for public data
+}
+
+// A mutant bends one rule.
+type mutant string
+
+const (
+	keepCache    mutant = "keep-cache"    // case two of the cache update does not drop the cache
+	acceptOlder  mutant = "accept-older"  // case one is treated as case three
+	newerMiss    mutant = "newer-miss"    // a station answers a miss whatever its MSS_time
+	acrossUpdate mutant = "across-update" // a notification does not abort running transactions
+	notifyEarly  mutant = "notify-early"  // a station does not wait until all have the next batch
+	latestOwn    mutant = "latest-own"    // an owner answers a miss with its latest version
+	staleReply   mutant = "stale-reply"   // a mobile caches a reply whatever its MSS_time
+)
+
+// A gapRule says what a mobile does with a notification whose t_p is before its
+// Mobile_time and whose t_c is after it. Figure 4.1 has no case for that.
+type gapRule string
+
+const (
+	ignoreGap  gapRule = "ignore"  // as case one
+	advanceGap gapRule = "advance" // no case applies, and Mobile_time becomes t_c all the same
+	updateGap  gapRule = "update"  // as case three
+)
+
+// The marks that show a search to have reached what matters.
+const (
+	cacheHit           = "cache hit"
+	cacheMiss          = "cache miss"
+	cachePurged        = "cache purged"
+	staleCopyPurged    = "stale copy purged"
+	olderIgnored       = "older notification ignored"
+	individualAnswer   = "individual miss answered"
+	commitAfterHandoff = "commit after a handoff"
+	resultRealized     = "R/W result realized"
+	inGap              = "notification in the gap"
+)

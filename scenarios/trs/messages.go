@@ -1,0 +1,90 @@
+// Package trs is the transaction replication scheme for mobile hosts, from Lau,
+// "Transaction Replication in Mobile Environments", sections 4.1 and 4.2.
+//
+// Support stations (MSSs) each hold the whole database, and run the same global
+// batch of transactions in each period. Mobiles run read-only transactions on a
+// cache, which the stations' update notifications keep consistent, and send the
+// other transactions to a station. Numbers in comments are the paper's sections.
+package trs
+
+import "github.com/onecopy-dev/onecopy/model"
+
+// A moment is the end of a TRS period: period t ends at t, and its global batch
+// is broadcast then.
+type moment = int
+
+// versions gives some objects' values. A value is the transaction that wrote it.
+type versions map[string]model.Txn
+
+// A publicTxn is a transaction that runs in a global batch.
+type publicTxn struct {
+	ID model.Txn
+	// Timestamp rises at each host; the host's name breaks ties (3.2).
+	Timestamp     int
+	Reads, Writes []string
+	// Aborts says that its program will decide to abort.
+	Aborts bool
+}
+
+// Between stations.
+type (
+	// localBatch is one station's share of the global batch at Time (chapter 4).
+	localBatch struct {
+		Time            moment
+		Txns            []publicTxn
+		Private         versions
+		LatestCommitted map[model.Addr]int
+	}
+	// received says that the sender has the whole global batch at Time (4.1.1).
+	received struct{ Time moment }
+)
+
+// From a station to mobiles.
+type (
+	// notification is the update notification of definition 4.2, with the
+	// results of R/W transactions (4.2).
+	notification struct {
+		Tc, Tp  moment
+		Data    versions
+		Results map[model.Addr]results
+	}
+	// missReply is broadcast at the end of the collection period (4.1.3).
+	missReply struct {
+		MSSTime moment
+		Data    versions
+	}
+	// missAnswer answers one missRequest.
+	missAnswer struct {
+		MSSTime moment
+		Name    string
+		Version model.Txn
+	}
+)
+
+// results says, by timestamp, whether a mobile's R/W transactions committed.
+type results map[int]bool
+
+// From a mobile to its station; it also sends a publicTxn.
+type (
+	// missSet is that of definition 4.4.
+	missSet struct {
+		MobileTime moment
+		Names      []string
+	}
+	// missRequest asks for what a missReply lacked (4.1.3).
+	missRequest struct {
+		MobileTime moment
+		Name       string
+	}
+	// realized acknowledges results up to a timestamp (4.2).
+	realized struct{ Timestamp int }
+)
+
+// Timers.
+type (
+	periodEnds     struct{}
+	batchCompletes struct{}
+	collectionEnds struct{}
+	userSubmits    struct{}
+	replyIsLate    struct{}
+)
