@@ -106,7 +106,7 @@ func (b *specBuilder) addLinks() error {
 			if b.LinkBetween != nil {
 				kind = b.LinkBetween(from, to)
 			}
-			links[i] = network.Link{FIFO: kind&FIFO != 0, Reliable: kind&Reliable != 0}
+			links[i] = network.Link{FIFO: kind&FIFO != 0, Reliable: kind&Reliable != 0, Instant: kind&Instant != 0}
 			b.faulty = b.faulty || from != to && !links[i].Reliable
 		}
 		b.spec.Links = append(b.spec.Links, links)

@@ -51,6 +51,9 @@ const (
 	// Reliable exempts a link from Losses and Duplicates. A message is still
 	// dropped if it meets a partition, or a node that is down or out of range.
 	Reliable
+	// Instant makes the delay negligible: while such a message can arrive, nothing
+	// else happens. It is an assumption about timing, and rules out schedules.
+	Instant
 )
 
 // Cells makes part of a network wireless. A mobile talks only with stations,

@@ -19,7 +19,8 @@ type head struct {
 	message uint32
 	index   int // in messages
 	from    int
-	faulty  bool          // its link may lose and duplicate
+	faulty  bool // its link may lose and duplicate
+	instant bool
 	rest    atomic.Uint32 // 1 + the inbox without it, once that is known
 }
 
@@ -38,7 +39,7 @@ func (n *network) internInbox(node int, messages []uint32) uint32 {
 		if i > 0 && (messages[i-1] == m || link.FIFO && n.inputs.get(messages[i-1]).from == from) {
 			continue
 		}
-		box.heads = append(box.heads, head{message: m, index: i, from: from, faulty: !link.Reliable})
+		box.heads = append(box.heads, head{message: m, index: i, from: from, faulty: !link.Reliable, instant: link.Instant})
 	}
 	return n.inboxes.add(string(key), box)
 }

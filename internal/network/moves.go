@@ -3,6 +3,7 @@ package network
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 )
 
@@ -50,8 +51,13 @@ const maxMissable = 16
 // is the same in every run.
 func (w *worker) enumerate() error {
 	w.moves = w.moves[:0]
+	instant := false
 	for node := range w.here {
-		w.messageMoves(node)
+		instant = w.messageMoves(node) || instant
+	}
+	if instant {
+		w.moves = slices.DeleteFunc(w.moves, func(m move) bool { return !m.head.instant })
+		return nil
 	}
 	w.timerMoves(len(w.moves) == 0)
 	for node, l := range w.here {
@@ -76,7 +82,8 @@ func (w *worker) enumerate() error {
 	return nil
 }
 
-func (w *worker) messageMoves(node int) {
+// messageMoves reports whether one of the messages is on an instant link.
+func (w *worker) messageMoves(node int) (instant bool) {
 	l, heads := w.here[node], w.inboxes.get(w.now.inboxes[node]).heads
 	for i := range heads {
 		h := &heads[i]
@@ -87,7 +94,7 @@ func (w *worker) messageMoves(node int) {
 		if l.down || w.cut(h.from, node) {
 			m.kind = drop
 		}
-		w.moves = append(w.moves, m)
+		w.moves, instant = append(w.moves, m), instant || h.instant
 		if !h.faulty || m.kind == drop {
 			continue
 		}
@@ -100,6 +107,7 @@ func (w *worker) messageMoves(node int) {
 			w.moves = append(w.moves, m)
 		}
 	}
+	return instant
 }
 
 // cut reports whether a partition lies between two nodes. Radio is not cut.

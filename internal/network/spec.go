@@ -45,7 +45,7 @@ type Node struct {
 func (n *Node) mobile() bool { return n.Home != None }
 
 // A Link is the way from one node to another.
-type Link struct{ FIFO, Reliable bool }
+type Link struct{ FIFO, Reliable, Instant bool }
 
 // A Fault names a budget.
 type Fault uint8

@@ -42,9 +42,8 @@ func build(v scenarios.Values) model.Model {
 
 // Scenario returns the ABD register with its claims.
 func Scenario() scenarios.Scenario {
-	claim := func(name string, kind scenarios.Kind, set scenarios.Values) scenarios.Claim {
-		return scenarios.Claim{Name: name, Kind: kind, Set: set, Property: "linearizable"}
-	}
+	const property = "linearizable"
+	type set = scenarios.Values
 	return scenarios.Scenario{
 		Name:    "abd",
 		Summary: "A replicated register over majorities (Attiya, Bar-Noy and Dolev)",
@@ -59,10 +58,15 @@ func Scenario() scenarios.Scenario {
 			{Name: "mutant", Doc: "a rule to bend", Default: "none", Choices: []string{"none", "no-write-back", "store-older", "volatile"}},
 		},
 		Build:    build,
-		Promises: []string{"linearizable"},
+		Promises: []string{property},
 		Claims: []scenarios.Claim{
-			claim("linearizable", scenarios.Theorem, nil),
-			claim("no-write-back", scenarios.Mutant, scenarios.Values{"mutant": "no-write-back"}),
+			{Name: "linearizable", Kind: scenarios.Theorem, Property: property},
+			{Name: "crash", Kind: scenarios.Theorem, Property: property, Set: set{"ops": "2", "crashes": "1"}},
+			{Name: "no-write-back", Kind: scenarios.Mutant, Property: property, Set: set{"mutant": "no-write-back"}},
+			{Name: "store-older", Kind: scenarios.Mutant, Property: property, Set: set{"mutant": "store-older"}},
+			{Name: "volatile", Kind: scenarios.Mutant, Property: property, Set: set{"ops": "2", "crashes": "1", "mutant": "volatile"}},
+			{Name: "unordered", Kind: scenarios.Theorem, Property: property, Set: set{"links": "unordered"}, Deep: true},
+			{Name: "all-faults", Kind: scenarios.Theorem, Property: property, Set: set{"ops": "2", "losses": "1", "duplicates": "1", "crashes": "1"}, Deep: true},
 		},
 	}
 }

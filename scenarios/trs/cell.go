@@ -23,10 +23,15 @@ type cell struct {
 func (s *station) serve(c *model.Context, from model.Addr, msg any) {
 	switch m := msg.(type) {
 	case missSet: // 4.1.3
-		if s.collecting && s.agrees(m.MobileTime) {
-			for _, name := range m.Names {
-				s.missed[name] = true
-			}
+		if !s.collecting || !s.agrees(m.MobileTime) {
+			return
+		}
+		// A collection period without a miss-set ends in no reply, so it needs no timer.
+		if len(s.missed) == 0 {
+			c.SetTimer(collectionEnds{}, collectionPeriod)
+		}
+		for _, name := range m.Names {
+			s.missed[name] = true
 		}
 	case collectionEnds:
 		reply := missReply{MSSTime: s.notified, Data: versions{}}
@@ -50,15 +55,12 @@ func (s *station) serve(c *model.Context, from model.Addr, msg any) {
 // next global batch to reach all stations (4.1.1). Its shared-private versions
 // are that batch's, so that mobiles read just before it in the serial order.
 func (s *station) notify(c *model.Context) {
-	here, everywhere := s.following()
-	if !s.notificationDue || !here || !everywhere && s.mutant != notifyEarly {
+	if _, everywhere := s.following(); !s.notificationDue || !everywhere {
 		return
 	}
 	c.Broadcast(notification{Tc: s.mssTime, Tp: s.notified, Data: s.updated, Results: s.results})
 	s.notified, s.notificationDue, s.updated = s.mssTime, false, versions{}
 	s.collecting = true
-	clear(s.missed)
-	c.SetTimer(collectionEnds{}, collectionPeriod)
 }
 
 func (s *station) endCollection(c *model.Context) {

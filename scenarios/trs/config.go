@@ -34,7 +34,6 @@ const (
 	acceptOlder  mutant = "accept-older"  // case one is treated as case three
 	newerMiss    mutant = "newer-miss"    // a station answers a miss whatever its MSS_time
 	acrossUpdate mutant = "across-update" // a notification does not abort running transactions
-	notifyEarly  mutant = "notify-early"  // a station does not wait until all have the next batch
 	latestOwn    mutant = "latest-own"    // an owner answers a miss with its latest version
 	staleReply   mutant = "stale-reply"   // a mobile caches a reply whatever its MSS_time
 )

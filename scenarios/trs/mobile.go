@@ -112,7 +112,7 @@ func (m *mobile) notified(c *model.Context, u notification) {
 	if names := m.wanted(); len(names) > 0 {
 		c.Mark(cacheMiss)
 		c.Send(c.Station(), missSet{m.mobileTime, names})
-		c.SetTimer(replyIsLate{}, replyTimeout)
+		c.SetTimeout(replyIsLate{}, replyTimeout)
 	}
 }
 
@@ -153,7 +153,7 @@ func (m *mobile) proceed(c *model.Context) {
 		if waiting = append(waiting, t); m.replied && !slices.Contains(m.asked, t.unread[0]) {
 			m.asked = append(m.asked, t.unread[0])
 			c.Send(c.Station(), missRequest{m.mobileTime, t.unread[0]})
-			c.SetTimer(replyIsLate{}, replyTimeout)
+			c.SetTimeout(replyIsLate{}, replyTimeout)
 		}
 	}
 	if m.running = waiting; waiting == nil {

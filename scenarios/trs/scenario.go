@@ -11,7 +11,7 @@ import (
 // Scenario returns the scheme with its claims.
 func Scenario() scenarios.Scenario {
 	mutants := []string{"none"}
-	for _, m := range []mutant{keepCache, acceptOlder, newerMiss, acrossUpdate, notifyEarly, latestOwn, staleReply} {
+	for _, m := range []mutant{keepCache, acceptOlder, newerMiss, acrossUpdate, latestOwn, staleReply} {
 		mutants = append(mutants, string(m))
 	}
 	return scenarios.Scenario{
@@ -29,6 +29,7 @@ func Scenario() scenarios.Scenario {
 			{Name: "locals", Doc: "local transactions of the stations, in all", Default: "1", Max: 999},
 			{Name: "publics", Doc: "public transactions of the stations, in all", Default: "0", Max: 999},
 			{Name: "aborts", Doc: "whether a mobile's R/W transaction may decide to abort", Default: "no", Choices: []string{"no", "yes"}},
+			{Name: "wired", Doc: "the delay between stations: negligible, or any", Default: "instant", Choices: []string{"instant", "delayed"}},
 			{Name: "losses", Doc: "wireless messages lost", Default: "1", Max: 255},
 			{Name: "handoffs", Doc: "moves to another cell", Default: "1", Max: 255},
 			{Name: "disconnects", Doc: "disconnections", Default: "0", Max: 255},
@@ -40,8 +41,6 @@ func Scenario() scenarios.Scenario {
 		Claims:   claims(),
 	}
 }
-
-func claims() []scenarios.Claim { return nil }
 
 // share deals total things to hosts in turn, and returns what host i gets.
 func share(total, hosts, i int) quota {
@@ -64,11 +63,15 @@ func build(v scenarios.Values) model.Model {
 	for i := range objects - private {
 		cfg.objects = append(cfg.objects, object{name: fmt.Sprint("p", i)})
 	}
+	wired := model.FIFO | model.Reliable
+	if v["wired"] == "instant" {
+		wired |= model.Instant
+	}
 	net := model.Network{
 		Nodes: map[model.Addr]model.Node{},
 		LinkBetween: func(from, to model.Addr) model.Link { // 3.4
 			if slices.Contains(cfg.stations, from) && slices.Contains(cfg.stations, to) {
-				return model.FIFO | model.Reliable
+				return wired
 			}
 			return model.FIFO
 		},
@@ -101,24 +104,26 @@ func build(v scenarios.Values) model.Model {
 			updates: share(updates, mobiles, i),
 		}
 	}
-	net.Properties = properties(v, net.Faults, updates)
+	net.Properties = properties(v, net.Faults, updates, publics)
 	return net
 }
 
 // properties asks for each witness wherever the bounds leave room for it.
-func properties(v scenarios.Values, f model.Faults, updates int) []model.Property[model.View] {
-	periods := v.Int("periods")
-	moves, misses := f.Handoffs > 0, f.Losses+f.Handoffs+f.Disconnects > 0
+func properties(v scenarios.Values, f model.Faults, updates, publics int) []model.Property[model.View] {
+	periods, mobiles, queries, objects := v.Int("periods"), v.Int("mobiles"), v.Int("queries"), v.Int("objects")
+	moves := f.Handoffs > 0
+	writes := periods > 1 && updates+publics > 0
+	neighbours := mobiles > 1 && queries > 1 && (moves || min(mobiles, queries) > v.Int("stations"))
 	all := []model.Property[model.View]{model.Serializable(), model.StrictSerializable()}
 	for _, w := range []struct {
 		mark     string
 		possible bool
 	}{
-		{cacheHit, periods > 1 && v.Int("queries") > v.Int("mobiles") || periods > 1 && updates > 0},
+		{cacheHit, writes || periods > 1 && queries > mobiles},
 		{cacheMiss, true},
-		{individualAnswer, true},
-		{staleCopyPurged, periods > 1 && updates > 0},
-		{cachePurged, periods > 2 && misses},
+		{individualAnswer, v.Int("cache") < objects || neighbours && objects > 1},
+		{staleCopyPurged, writes},
+		{cachePurged, periods > 2 && f.Losses+f.Handoffs+f.Disconnects > 0},
 		{olderIgnored, moves},
 		{inGap, moves && periods > 2},
 		{commitAfterHandoff, moves},
