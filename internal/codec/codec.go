@@ -82,7 +82,8 @@ func planFor(t reflect.Type) (*plan, *refusal) {
 // An Encoder is scratch space for one goroutine. The zero value is ready.
 type Encoder struct {
 	buf     []byte
-	seen    map[reference]int
+	seen    []reference
+	index   map[reference]int // of seen, once that is long
 	extents []extent
 	depth   int
 	inKey   bool
@@ -90,7 +91,7 @@ type Encoder struct {
 
 // Append appends the encoding of *v to buf.
 func (c Codec[T]) Append(e *Encoder, buf []byte, v *T) ([]byte, error) {
-	clear(e.seen)
+	e.seen, e.index = e.seen[:0], nil
 	e.buf, e.extents, e.depth, e.inKey = buf, e.extents[:0], 0, false
 	e.extents = append(e.extents, extent{start: uintptr(unsafe.Pointer(v)), size: unsafe.Sizeof(*v)})
 	r := c.plan.encode(e, unsafe.Pointer(v))

@@ -34,14 +34,22 @@ const (
 
 // alias writes a back reference if ref was met before, and else remembers it.
 func (e *Encoder) alias(ref reference) bool {
-	if n, ok := e.seen[ref]; ok {
+	const short = 32
+	n := slices.Index(e.seen[:min(len(e.seen), short)], ref)
+	if later, ok := e.index[ref]; ok {
+		n = later
+	}
+	if n >= 0 && ref.address != nil { // a nil map is numbered like an empty one, but is no alias
 		e.count(firstAlias + n)
 		return true
 	}
-	if e.seen == nil {
-		e.seen = map[reference]int{}
+	if len(e.seen) == short {
+		e.index = map[reference]int{}
 	}
-	e.seen[ref] = len(e.seen)
+	if e.index != nil {
+		e.index[ref] = len(e.seen)
+	}
+	e.seen = append(e.seen, ref)
 	return false
 }
 
@@ -127,11 +135,7 @@ type mapPlan struct {
 
 func (m mapPlan) encode(e *Encoder, p unsafe.Pointer) *refusal {
 	v := reflect.NewAt(m.typ, p).Elem()
-	ref := reference{v.UnsafePointer(), m.typ}
-	if v.IsNil() {
-		ref.address = unsafe.Pointer(new(byte)) // numbered like an empty map, and alias of none
-	}
-	if e.alias(ref) {
+	if e.alias(reference{v.UnsafePointer(), m.typ}) {
 		return nil
 	}
 	n := v.Len()

@@ -31,6 +31,15 @@ func Exceeds(limit int64) bool {
 	return Used() > limit/10*9
 }
 
+// Spare returns how far the process is below limit. If that is less than want,
+// it first gives its garbage back.
+func Spare(limit, want int64) int64 {
+	if limit-Used() < want {
+		debug.FreeOSMemory()
+	}
+	return limit - Used()
+}
+
 // DefaultLimit returns three quarters of what the machine, the container and
 // the process's own limits leave to it.
 func DefaultLimit() int64 {

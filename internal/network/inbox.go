@@ -56,8 +56,8 @@ func (n *network) without(box *inbox, h *head) uint32 {
 
 // with returns an inbox with one more message.
 func (w *worker) with(id, message uint32) uint32 {
-	if grown, ok := w.pushed[pairOf(id, message)]; ok {
-		return grown
+	if known := w.pushed.slot(pairOf(id, message)); known.key != 0 {
+		return known.value
 	}
 	box, in := w.inboxes.get(id), w.inputs.get(message)
 	fifo := w.Links[in.from][box.node].FIFO
@@ -68,7 +68,7 @@ func (w *worker) with(id, message uint32) uint32 {
 		}
 	}
 	grown := w.internInbox(box.node, slices.Concat(box.messages[:at], []uint32{message}, box.messages[at:]))
-	w.pushed[pairOf(id, message)] = grown
+	w.pushed.put(pairOf(id, message), grown)
 	return grown
 }
 

@@ -42,8 +42,3 @@ func (p *pool[K, T]) add(key K, value *T) uint32 {
 	p.ids[key] = id
 	return id
 }
-
-// A pair is the key of a memoized function of two interned values.
-type pair uint64
-
-func pairOf(a, b uint32) pair { return pair(a)<<32 | pair(b) }

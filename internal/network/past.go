@@ -20,8 +20,8 @@ type past struct {
 
 // extend returns a past with some more records.
 func (w *worker) extend(id, records uint32) (uint32, error) {
-	if longer, ok := w.extended[pairOf(id, records)]; ok {
-		return longer, nil
+	if known := w.extended.slot(pairOf(id, records)); known.key != 0 {
+		return known.value, nil
 	}
 	s := w.decode(w.pasts.get(id).data).(*summary.Summary)
 	for _, r := range *w.records.get(records) {
@@ -31,7 +31,7 @@ func (w *worker) extend(id, records uint32) (uint32, error) {
 	}
 	longer, err := w.internPast(s)
 	if err == nil {
-		w.extended[pairOf(id, records)] = longer
+		w.extended.put(pairOf(id, records), longer)
 	}
 	return longer, err
 }

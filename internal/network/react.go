@@ -31,8 +31,8 @@ const maxOutcomes = 1 << 16
 // react returns every outcome of an input, in order of choices.
 func (w *worker) react(local, input uint32) ([]outcome, error) {
 	key := pairOf(local, input)
-	if outcomes, ok := w.reacted[key]; ok {
-		return outcomes, nil
+	if known := w.reacted.slot(key); known.key != 0 {
+		return known.value, nil
 	}
 	id, ok := w.reactions.find(key)
 	if !ok {
@@ -43,8 +43,9 @@ func (w *worker) react(local, input uint32) ([]outcome, error) {
 		}
 		id = w.reactions.add(key, &outcomes)
 	}
-	w.reacted[key] = *w.reactions.get(id)
-	return w.reacted[key], nil
+	outcomes := *w.reactions.get(id)
+	w.reacted.put(key, outcomes)
+	return outcomes, nil
 }
 
 func (w *worker) explore(l *local, in *input) ([]outcome, error) {

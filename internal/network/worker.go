@@ -14,9 +14,9 @@ type worker struct {
 	reached   []bool
 
 	// Private memos in front of the shared tables, so that a hit takes no lock.
-	reacted  map[pair][]outcome
-	pushed   map[pair]uint32
-	extended map[pair]uint32
+	reacted  memo[[]outcome]
+	pushed   memo[uint32]
+	extended memo[uint32]
 	arrived  map[arrival]uint32
 
 	scratch []byte
@@ -30,7 +30,7 @@ func (n *network) NewWorker() machine.Worker {
 		now:     newState(len(n.Nodes)), next: newState(len(n.Nodes)),
 		here:    make([]*local, len(n.Nodes), len(n.Nodes)+8),
 		reached: make([]bool, len(n.rules), len(n.rules)+64),
-		reacted: map[pair][]outcome{}, pushed: map[pair]uint32{}, extended: map[pair]uint32{}, arrived: map[arrival]uint32{},
+		reacted: newMemo[[]outcome](64), pushed: newMemo[uint32](64), extended: newMemo[uint32](64), arrived: map[arrival]uint32{},
 	}
 	w.view.w = w
 	return w

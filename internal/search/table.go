@@ -95,7 +95,7 @@ func (t *table) grow() bool {
 	}
 	old := t.block
 	slots := int64(len(old.Words))
-	spare := (t.limit - memory.Used()) / 8 / 3 * 2 // leave a third to the frontier
+	spare := memory.Spare(t.limit, 3*8*slots) / 8 / 3 * 2 // leave a third to the frontier
 	if memory.Gradual {
 		spare += slots
 	}

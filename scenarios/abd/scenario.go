@@ -63,9 +63,9 @@ func Scenario() scenarios.Scenario {
 			{Name: "linearizable", Kind: scenarios.Theorem, Property: property},
 			{Name: "crash", Kind: scenarios.Theorem, Property: property, Set: set{"ops": "2", "crashes": "1"}},
 			{Name: "no-write-back", Kind: scenarios.Mutant, Property: property, Set: set{"mutant": "no-write-back"}},
-			{Name: "store-older", Kind: scenarios.Mutant, Property: property, Set: set{"mutant": "store-older"}},
+			{Name: "store-older", Kind: scenarios.Mutant, Property: property, Set: set{"mutant": "store-older"}, Deep: true},
 			{Name: "volatile", Kind: scenarios.Mutant, Property: property, Set: set{"ops": "2", "crashes": "1", "mutant": "volatile"}},
-			{Name: "unordered", Kind: scenarios.Theorem, Property: property, Set: set{"links": "unordered"}, Deep: true},
+			{Name: "unordered", Kind: scenarios.Theorem, Property: property, Set: set{"ops": "2", "links": "unordered", "losses": "1", "crashes": "1"}, Deep: true},
 			{Name: "all-faults", Kind: scenarios.Theorem, Property: property, Set: set{"ops": "2", "losses": "1", "duplicates": "1", "crashes": "1"}, Deep: true},
 		},
 	}

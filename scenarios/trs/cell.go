@@ -18,6 +18,7 @@ type cell struct {
 
 	latestCommitted map[model.Addr]int     // definition 4.5
 	results         map[model.Addr]results // those above latestCommitted
+	decided         map[model.Addr]results // all of them
 }
 
 func (s *station) serve(c *model.Context, from model.Addr, msg any) {
@@ -26,8 +27,8 @@ func (s *station) serve(c *model.Context, from model.Addr, msg any) {
 		if !s.collecting || !s.agrees(m.MobileTime) {
 			return
 		}
-		// A collection period without a miss-set ends in no reply, so it needs no timer.
-		if len(s.missed) == 0 {
+		// Where only a miss-set brings a reply, nothing needs the timer before one.
+		if len(s.missed) == 0 && !s.alwaysReply {
 			c.SetTimer(collectionEnds{}, collectionPeriod)
 		}
 		for _, name := range m.Names {
@@ -55,12 +56,15 @@ func (s *station) serve(c *model.Context, from model.Addr, msg any) {
 // next global batch to reach all stations (4.1.1). Its shared-private versions
 // are that batch's, so that mobiles read just before it in the serial order.
 func (s *station) notify(c *model.Context) {
-	if _, everywhere := s.following(); !s.notificationDue || !everywhere {
+	here, everywhere := s.following()
+	if !s.notificationDue || !here || !everywhere && s.mutant != notifyEarly {
 		return
 	}
 	c.Broadcast(notification{Tc: s.mssTime, Tp: s.notified, Data: s.updated, Results: s.results})
 	s.notified, s.notificationDue, s.updated = s.mssTime, false, versions{}
-	s.collecting = true
+	if s.collecting = true; s.alwaysReply {
+		c.SetTimer(collectionEnds{}, collectionPeriod)
+	}
 }
 
 func (s *station) endCollection(c *model.Context) {
@@ -81,15 +85,29 @@ func (s *station) versionForMiss(name string) model.Txn {
 	return s.db[name]
 }
 
-func (s *station) keepResult(t publicTxn) {
+// decide reports whether t commits, and keeps the result for its mobile (4.2).
+func (s *station) decide(t publicTxn) bool {
 	mobile := t.ID.Node
-	if slices.Contains(s.stations, mobile) || t.Timestamp <= s.latestCommitted[mobile] {
-		return
+	if slices.Contains(s.stations, mobile) {
+		return !t.Aborts
 	}
-	if s.results[mobile] == nil {
-		s.results[mobile] = results{}
+	overtaken := false
+	for timestamp := range s.decided[mobile] {
+		overtaken = overtaken || timestamp > t.Timestamp
 	}
-	s.results[mobile][t.Timestamp] = !t.Aborts
+	commits := !t.Aborts && (!overtaken || !s.rejectLate)
+	addResult(s.decided, t, commits)
+	if t.Timestamp > s.latestCommitted[mobile] {
+		addResult(s.results, t, commits)
+	}
+	return commits
+}
+
+func addResult(byMobile map[model.Addr]results, t publicTxn, commits bool) {
+	if byMobile[t.ID.Node] == nil {
+		byMobile[t.ID.Node] = results{}
+	}
+	byMobile[t.ID.Node][t.Timestamp] = commits
 }
 
 func (s *station) raiseLatestCommitted(mobile model.Addr, timestamp int) bool {

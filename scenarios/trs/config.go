@@ -11,6 +11,7 @@ const (
 	period           = time.Second
 	executionTime    = period / 2
 	collectionPeriod = period / 5
+	accessDelay      = period / 100
 	replyTimeout     = period / 2
 )
 
@@ -19,6 +20,20 @@ type config struct {
 	stations []model.Addr
 	objects  []object
 	mutant   mutant
+	readings
+}
+
+// readings settle what the paper leaves open, and hold the repairs.
+type readings struct {
+	gap gapRule
+	// bareAnswers makes a mobile take the answer to an individual request without
+	// comparing times, as figure 4.2 does.
+	bareAnswers bool
+	// alwaysReply ends every collection period with a reply, as in a cell where
+	// other mobiles, which the model leaves out, have misses too.
+	alwaysReply bool
+	// rejectLate aborts an R/W transaction that a later one of its mobile overtook.
+	rejectLate bool
 }
 
 type object struct {
@@ -35,6 +50,7 @@ const (
 	newerMiss    mutant = "newer-miss"    // a station answers a miss whatever its MSS_time
 	acrossUpdate mutant = "across-update" // a notification does not abort running transactions
 	latestOwn    mutant = "latest-own"    // an owner answers a miss with its latest version
+	notifyEarly  mutant = "notify-early"  // a station does not wait until all have the next batch
 	staleReply   mutant = "stale-reply"   // a mobile caches a reply whatever its MSS_time
 )
 

@@ -53,7 +53,8 @@ type (
 		MSSTime moment
 		Data    versions
 	}
-	// missAnswer answers one missRequest.
+	// missAnswer answers one missRequest. The paper gives it no MSSTime; see
+	// readings.bareAnswers.
 	missAnswer struct {
 		MSSTime moment
 		Name    string
@@ -82,9 +83,11 @@ type (
 
 // Timers.
 type (
+	runBegins      struct{}
 	periodEnds     struct{}
 	batchCompletes struct{}
 	collectionEnds struct{}
 	userSubmits    struct{}
+	channelIsFree  struct{}
 	replyIsLate    struct{}
 )

@@ -10,7 +10,6 @@ import (
 // A mobile is a mobile host.
 type mobile struct {
 	config
-	gap              gapRule
 	queries, updates quota
 	mayAbort         bool
 
@@ -19,7 +18,7 @@ type mobile struct {
 	running    []readOnly
 	replied    bool     // the running transactions have had the reply to their miss-set
 	asked      []string // and have since asked for these
-	unresolved []int    // the timestamps of R/W transactions with no result yet
+	told       results  // what its user has been told of R/W transactions
 
 	handedOff bool // only for a witness
 }
@@ -34,14 +33,12 @@ func (m *mobile) Handle(c *model.Context, _ model.Addr, msg any) {
 	case model.Start:
 		m.awaitUser(c)
 	case userSubmits: // 4.2
-		t := m.chooseReadWrite(c, &m.updates, m.mayAbort)
-		m.unresolved = append(m.unresolved, t.Timestamp)
-		c.Send(c.Station(), t)
+		c.Send(c.Station(), m.chooseReadWrite(c, &m.updates, m.mayAbort))
 		m.awaitUser(c)
 	case notification:
 		m.notified(c, msg)
 	case missReply: // 4.1.3
-		if m.agrees(msg.MSSTime) {
+		if msg.MSSTime == m.mobileTime || m.mutant == staleReply {
 			for _, name := range slices.Sorted(maps.Keys(msg.Data)) {
 				m.cache.put(name, msg.Data[name])
 			}
@@ -49,11 +46,13 @@ func (m *mobile) Handle(c *model.Context, _ model.Addr, msg any) {
 			m.proceed(c)
 		}
 	case missAnswer:
-		if m.agrees(msg.MSSTime) && slices.Contains(m.asked, msg.Name) {
+		if (msg.MSSTime == m.mobileTime || m.bareAnswers) && slices.Contains(m.asked, msg.Name) {
 			c.Mark(individualAnswer)
 			m.cache.put(msg.Name, msg.Version)
 			m.proceed(c)
 		}
+	case channelIsFree:
+		m.request(c)
 	case replyIsLate: // 4.1.4
 		m.abortRunning(c)
 	case model.Moved:
@@ -65,10 +64,6 @@ func (m *mobile) awaitUser(c *model.Context) {
 	if m.updates.left() {
 		c.SetTimer(userSubmits{}, period)
 	}
-}
-
-func (m *mobile) agrees(mssTime moment) bool {
-	return mssTime == m.mobileTime || m.mutant == staleReply
 }
 
 // notified is the cache update of figure 4.1, and what follows it.
@@ -109,11 +104,6 @@ func (m *mobile) notified(c *model.Context, u notification) {
 	m.mobileTime, m.replied, m.asked = u.Tc, false, nil
 	m.realize(c, u.Results[c.Self()])
 	m.proceed(c)
-	if names := m.wanted(); len(names) > 0 {
-		c.Mark(cacheMiss)
-		c.Send(c.Station(), missSet{m.mobileTime, names})
-		c.SetTimeout(replyIsLate{}, replyTimeout)
-	}
 }
 
 // wanted returns the objects that running transactions have yet to read.
@@ -150,14 +140,34 @@ func (m *mobile) proceed(c *model.Context) {
 			}
 			continue
 		}
-		if waiting = append(waiting, t); m.replied && !slices.Contains(m.asked, t.unread[0]) {
-			m.asked = append(m.asked, t.unread[0])
-			c.Send(c.Station(), missRequest{m.mobileTime, t.unread[0]})
-			c.SetTimeout(replyIsLate{}, replyTimeout)
-		}
+		waiting = append(waiting, t)
 	}
 	if m.running = waiting; waiting == nil {
 		m.stopWaiting(c)
+	} else if !m.replied || len(m.unasked()) > 0 {
+		c.SetTimer(channelIsFree{}, accessDelay)
+	}
+}
+
+// unasked returns the next object of each transaction, unless it has been asked for.
+func (m *mobile) unasked() []string {
+	return m.names(func(o object) bool {
+		return !slices.Contains(m.asked, o.name) && slices.ContainsFunc(m.running, func(t readOnly) bool { return t.unread[0] == o.name })
+	})
+}
+
+// request sends the miss-set or, after its reply, individual requests (4.1.3). It
+// is a step of its own, so that the mobile may be in another cell by then.
+func (m *mobile) request(c *model.Context) {
+	c.SetTimeout(replyIsLate{}, replyTimeout)
+	if !m.replied {
+		c.Mark(cacheMiss)
+		c.Send(c.Station(), missSet{m.mobileTime, m.wanted()})
+		return
+	}
+	for _, name := range m.unasked() {
+		m.asked = append(m.asked, name)
+		c.Send(c.Station(), missRequest{m.mobileTime, name})
 	}
 }
 
@@ -170,21 +180,20 @@ func (m *mobile) abortRunning(c *model.Context) {
 
 func (m *mobile) stopWaiting(c *model.Context) {
 	m.running, m.replied, m.asked = nil, false, nil
+	c.CancelTimer(channelIsFree{})
 	c.CancelTimer(replyIsLate{})
 }
 
 // realize takes in the results of R/W transactions (4.2). One that has no result,
-// though a later one has, never reached a station and counts as aborted.
+// though a later one has, is taken never to have arrived, and counts as aborted.
 func (m *mobile) realize(c *model.Context, known results) {
 	if len(known) == 0 {
 		return
 	}
 	latest := slices.Max(slices.Collect(maps.Keys(known)))
-	m.unresolved = slices.DeleteFunc(m.unresolved, func(timestamp int) bool {
-		if timestamp <= latest {
-			c.Mark(resultRealized)
-		}
-		return timestamp <= latest
-	})
+	for timestamp := len(m.told) + 1; timestamp <= latest; timestamp++ {
+		c.Mark(resultRealized)
+		m.told[timestamp] = known[timestamp]
+	}
 	c.Send(c.Station(), realized{latest})
 }

@@ -11,7 +11,7 @@ import (
 // Scenario returns the scheme with its claims.
 func Scenario() scenarios.Scenario {
 	mutants := []string{"none"}
-	for _, m := range []mutant{keepCache, acceptOlder, newerMiss, acrossUpdate, latestOwn, staleReply} {
+	for _, m := range []mutant{keepCache, acceptOlder, newerMiss, acrossUpdate, notifyEarly, latestOwn, staleReply} {
 		mutants = append(mutants, string(m))
 	}
 	return scenarios.Scenario{
@@ -25,14 +25,17 @@ func Scenario() scenarios.Scenario {
 			{Name: "cache", Doc: "objects that a mobile can cache", Default: "2", Min: 1, Max: 999},
 			{Name: "periods", Doc: "TRS periods", Default: "3", Min: 1, Max: 999},
 			{Name: "queries", Doc: "read-only transactions of the mobiles, in all", Default: "2", Min: 1, Max: 999},
-			{Name: "updates", Doc: "R/W transactions of the mobiles, in all", Default: "1", Max: 999},
+			{Name: "updates", Doc: "R/W transactions of the mobiles, in all", Default: "0", Max: 999},
 			{Name: "locals", Doc: "local transactions of the stations, in all", Default: "1", Max: 999},
-			{Name: "publics", Doc: "public transactions of the stations, in all", Default: "0", Max: 999},
+			{Name: "publics", Doc: "public transactions of the stations, in all", Default: "1", Max: 999},
 			{Name: "aborts", Doc: "whether a mobile's R/W transaction may decide to abort", Default: "no", Choices: []string{"no", "yes"}},
 			{Name: "wired", Doc: "the delay between stations: negligible, or any", Default: "instant", Choices: []string{"instant", "delayed"}},
 			{Name: "losses", Doc: "wireless messages lost", Default: "1", Max: 255},
 			{Name: "handoffs", Doc: "moves to another cell", Default: "1", Max: 255},
 			{Name: "disconnects", Doc: "disconnections", Default: "0", Max: 255},
+			{Name: "replies", Doc: "when a collection period ends in a reply", Default: "asked", Choices: []string{"asked", "always"}},
+			{Name: "answers", Doc: "whether a mobile checks the time of an individual answer", Default: "timed", Choices: []string{"timed", "bare"}},
+			{Name: "late", Doc: "what stations do with an R/W transaction that was overtaken", Default: "run", Choices: []string{"run", "reject"}},
 			{Name: "gap", Doc: "what a mobile does where figure 4.1 has no case", Default: string(ignoreGap), Choices: []string{string(ignoreGap), string(advanceGap), string(updateGap)}},
 			{Name: "mutant", Doc: "a rule to bend", Default: "none", Choices: mutants},
 		},
@@ -51,7 +54,9 @@ func share(total, hosts, i int) quota {
 }
 
 func build(v scenarios.Values) model.Model {
-	cfg := config{mutant: mutant(v["mutant"])}
+	cfg := config{mutant: mutant(v["mutant"]), readings: readings{
+		gap: gapRule(v["gap"]), bareAnswers: v["answers"] == "bare", alwaysReply: v["replies"] == "always", rejectLate: v["late"] == "reject",
+	}}
 	stations, mobiles, objects := v.Int("stations"), v.Int("mobiles"), v.Int("objects")
 	private := min(v.Int("private"), objects)
 	for i := range stations {
@@ -98,41 +103,13 @@ func build(v scenarios.Values) model.Model {
 		addr := model.Addr(fmt.Sprint("mobile", i))
 		net.Cells.Mobiles[addr] = cfg.stations[i%stations]
 		net.Nodes[addr] = &mobile{
-			config: cfg, gap: gapRule(v["gap"]), mayAbort: v["aborts"] == "yes", mobileTime: -1,
+			config: cfg, mayAbort: v["aborts"] == "yes", mobileTime: -1,
 			cache:   cache{size: v.Int("cache"), roomy: v.Int("cache") >= objects},
 			queries: share(v.Int("queries"), mobiles, i),
 			updates: share(updates, mobiles, i),
 		}
 	}
-	net.Properties = properties(v, net.Faults, updates, publics)
+	net.Properties = append(witnesses(v, net.Faults, updates, publics),
+		model.Serializable(), model.StrictSerializable(), trueResults(net.Cells))
 	return net
-}
-
-// properties asks for each witness wherever the bounds leave room for it.
-func properties(v scenarios.Values, f model.Faults, updates, publics int) []model.Property[model.View] {
-	periods, mobiles, queries, objects := v.Int("periods"), v.Int("mobiles"), v.Int("queries"), v.Int("objects")
-	moves := f.Handoffs > 0
-	writes := periods > 1 && updates+publics > 0
-	neighbours := mobiles > 1 && queries > 1 && (moves || min(mobiles, queries) > v.Int("stations"))
-	all := []model.Property[model.View]{model.Serializable(), model.StrictSerializable()}
-	for _, w := range []struct {
-		mark     string
-		possible bool
-	}{
-		{cacheHit, writes || periods > 1 && queries > mobiles},
-		{cacheMiss, true},
-		{individualAnswer, v.Int("cache") < objects || neighbours && objects > 1},
-		{staleCopyPurged, writes},
-		{cachePurged, periods > 2 && f.Losses+f.Handoffs+f.Disconnects > 0},
-		{olderIgnored, moves},
-		{inGap, moves && periods > 2},
-		{commitAfterHandoff, moves},
-		{resultRealized, periods > 1 && updates > 0},
-	} {
-		// A mutant may have lost the very rule that a witness shows.
-		if w.possible && v["mutant"] == "none" {
-			all = append(all, model.Happens(w.mark))
-		}
-	}
-	return all
 }

@@ -39,6 +39,12 @@ type globalBatch struct {
 func (s *station) Handle(c *model.Context, from model.Addr, msg any) {
 	switch m := msg.(type) {
 	case model.Start:
+		if s.locals.left() { // a commit needs a step of its own, to have a place in real time
+			c.SetAlarm(runBegins{}, 0)
+		} else {
+			s.beginPeriod(c)
+		}
+	case runBegins:
 		s.beginPeriod(c)
 	case periodEnds:
 		s.endPeriod(c)
@@ -161,7 +167,7 @@ func (s *station) install(c *model.Context, writer model.Txn, name string) {
 func (s *station) complete(c *model.Context) {
 	s.mssTime++
 	for _, t := range s.batches[s.mssTime].txns {
-		if s.keepResult(t); t.Aborts {
+		if !s.decide(t) {
 			c.Abort(t.ID)
 			continue
 		}

@@ -1,0 +1,30 @@
+# Copy this file to gate your own repository. A test that calls checker.Test
+# fails the job on a violation, and its dump is kept as an artifact.
+name: gate
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  check:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    env:
+      ONECOPY_OUT: ${{ github.workspace }}/onecopy-out
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-go@v5
+        with:
+          go-version-file: go.mod
+      - run: go test -timeout 25m ./...
+      - if: failure()
+        uses: actions/upload-artifact@v4
+        with:
+          name: counterexamples
+          path: onecopy-out
+          if-no-files-found: ignore
