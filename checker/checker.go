@@ -1,8 +1,9 @@
 // Package checker searches a model for a violation of its properties.
 //
-// [Test] does so inside go test, and [Check] anywhere else. The search is
-// breadth first on all cores, so a counterexample is a shortest one. It can be
-// saved as a [Dump] and run again with [Replay].
+// [Test] does so inside go test, and [Check] anywhere else. By default
+// the search is exhaustive, and a counterexample is a shortest one. [Random] and
+// [PCT] search models that are too large for that, or that wrap real code. A
+// counterexample can be saved as a [Dump], and run again with [Replay].
 package checker
 
 import (
@@ -17,6 +18,7 @@ import (
 	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/memory"
 	"github.com/onecopy-dev/onecopy/internal/search"
+	"github.com/onecopy-dev/onecopy/internal/settings"
 	"github.com/onecopy-dev/onecopy/model"
 )
 
@@ -33,7 +35,7 @@ var (
 	ErrUnreached = errors.New("a witness was never reached")
 )
 
-// Check searches every reachable state of m.
+// Check searches every reachable state of m, unless an option picks another search.
 //
 // If ctx ends or a limit is reached first, the verdict is [Inconclusive] and the
 // error is nil. An error is a mistake in the model or the options; the verdict
@@ -41,24 +43,20 @@ var (
 func Check(ctx context.Context, m model.Model, opts ...Option) (Result, error) {
 	began := time.Now()
 	result := Result{Verdict: Inconclusive}
-	cfg, err := configure(opts)
+	cfg, err := settings.From(opts)
 	if err != nil {
 		return result, err
 	}
-	compiled, err := machine.Compile(ctx, m, machine.Options{Only: cfg.only, Thorough: cfg.search.Exact})
+	compiled, err := machine.Compile(ctx, m, machine.Options{Only: cfg.Only, Thorough: cfg.Exact})
 	if err != nil {
 		return result, err
 	}
-	if cfg.search.MaxMemory == 0 {
-		cfg.search.MaxMemory = memory.DefaultLimit()
+	if cfg.MaxMemory == 0 {
+		cfg.MaxMemory = memory.DefaultLimit()
 	}
-	if cfg.progress != nil {
-		cfg.search.Progress = func(c search.Counts) { cfg.progress(statsOf(c, began)) }
-	}
-	outcome := search.Run(ctx, compiled, cfg.search)
+	outcome := search.Run(ctx, compiled, cfg.Config)
 
 	result.Stats = statsOf(outcome.Counts, began)
-	var unreached []string
 	for rank, p := range compiled.Properties() {
 		switch {
 		case !p.Witness():
@@ -66,23 +64,25 @@ func Check(ctx context.Context, m model.Model, opts ...Option) (Result, error) {
 		case outcome.Reached != nil && outcome.Reached[rank]:
 			result.Witnesses = append(result.Witnesses, p.Name)
 		default:
-			unreached = append(unreached, fmt.Sprintf("%q", p.Name))
+			result.Unreached = append(result.Unreached, p.Name)
 		}
 	}
 	switch f := outcome.Finding; {
 	case f != nil && f.Mistake != nil && ctx.Err() != nil && errors.Is(f.Mistake, context.Cause(ctx)):
-		result.Reason = cfg.explain(context.Cause(ctx)) // it ended a check of a history
+		result.Reason = cfg.Explain(context.Cause(ctx)) // it ended a check of a history
 	case f != nil:
 		if result.Counterexample, err = reconstruct(compiled, f); err == nil {
 			result.Verdict = Violated
 		}
 	case outcome.Stopped != nil:
-		result.Reason = cfg.explain(outcome.Stopped)
-	case len(unreached) > 0:
-		err = fmt.Errorf("%w: %s; the bounds are too small, or the model is wrong", ErrUnreached, strings.Join(unreached, ", "))
+		result.Reason = cfg.Explain(outcome.Stopped)
+	case cfg.Kind != search.Exhaustive:
+		result.Verdict = NotFound
+	case len(result.Unreached) > 0:
+		err = fmt.Errorf(`%w: "%s"; the bounds are too small, or the model is wrong`, ErrUnreached, strings.Join(result.Unreached, `", "`))
 	default:
 		result.Verdict = Holds
-		if !cfg.search.Exact {
+		if !cfg.Exact {
 			// There are n²/2 pairs of states, and 2⁶⁴ fingerprints.
 			result.CollisionChance = -math.Expm1(-math.Pow(float64(result.States), 2) / (1 << 65))
 		}
@@ -94,5 +94,5 @@ func Check(ctx context.Context, m model.Model, opts ...Option) (Result, error) {
 }
 
 func statsOf(c search.Counts, began time.Time) Stats {
-	return Stats{States: c.States, Transitions: c.Transitions, Depth: c.Depth, Elapsed: time.Since(began)}
+	return Stats{States: c.States, Transitions: c.Transitions, Runs: c.Runs, Depth: c.Depth, Elapsed: time.Since(began)}
 }

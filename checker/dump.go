@@ -8,11 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
-	"reflect"
 
 	"github.com/onecopy-dev/onecopy/histories"
 	"github.com/onecopy-dev/onecopy/internal/files"
-	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/rdsg"
 )
 
@@ -58,7 +56,6 @@ func (d *Dump) Save(dir string) (string, error) {
 		Format int `json:"format"`
 		Dump
 	}{dumpFormat, *d}
-	file.History = writable(d.History)
 	var text bytes.Buffer
 	enc := json.NewEncoder(&text)
 	enc.SetEscapeHTML(false)
@@ -72,27 +69,6 @@ func (d *Dump) Save(dir string) (string, error) {
 		return "", fmt.Errorf("cannot write a dump: %w", err)
 	}
 	return path, nil
-}
-
-// writable replaces by its text each value that JSON would refuse or lose, such
-// as a struct with unexported fields.
-func writable(h histories.History) histories.History {
-	out := make(histories.History, len(h))
-	for i, e := range h {
-		if out[i] = e; e.Value == nil || e.F == "txn" {
-			continue
-		}
-		data, err := json.Marshal(e.Value)
-		if err != nil || bytes.Contains(data, []byte("{")) && !survives(data, e.Value) {
-			out[i].Value = show.Value(e.Value)
-		}
-	}
-	return out
-}
-
-func survives(data []byte, v any) bool {
-	back := reflect.New(reflect.TypeOf(v))
-	return json.Unmarshal(data, back.Interface()) == nil && show.Value(back.Elem().Interface()) == show.Value(v)
 }
 
 // ReadDump reads a file that [Dump.Save] wrote, of at most 256 MiB.

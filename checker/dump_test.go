@@ -181,7 +181,8 @@ func TestTestFailsUnlessItHolds(t *testing.T) {
 	if got := failure(network("stranger")); !strings.Contains(got, "nobody") {
 		t.Errorf("a mistake: %q", got)
 	}
-	trace, path, _ := strings.Cut(failure(pouring(5, 2)), "dump: ")
+	trace, rest, _ := strings.Cut(failure(pouring(5, 2)), "dump: ")
+	path, _, _ := strings.Cut(rest, "\n")
 	if d, err := checker.ReadDump(path); err != nil || d.Scenario != t.Name() || !strings.Contains(trace, "2. pour") {
 		t.Errorf("a violation: %q, %v", trace, err)
 	}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/histories/linear"
 	"github.com/onecopy-dev/onecopy/model"
 )
 
@@ -59,7 +60,13 @@ var quirks = map[string]func(*quirk, *model.Context){
 			c.Mark("again")
 		}
 	},
-	"zero txn": func(_ *quirk, c *model.Context) { c.Commit(model.Txn{}) },
+	"call at once": func(_ *quirk, c *model.Context) {
+		c.Call("read", "", nil)
+		c.Return(nil)
+		c.Call("read", "", nil)
+	},
+	"alarm as a delay": func(_ *quirk, c *model.Context) { c.SetAlarm(wake{}, time.Second) },
+	"zero txn":         func(_ *quirk, c *model.Context) { c.Commit(model.Txn{}) },
 }
 
 type wake struct{}
@@ -67,7 +74,9 @@ type wake struct{}
 func (q *quirk) Handle(c *model.Context, _ model.Addr, msg any) {
 	switch msg.(type) {
 	case model.Start:
-		c.SetTimer(wake{}, 0)
+		if c.SetTimer(wake{}, 0); q.name == "call on start" {
+			c.Call("read", "", nil)
+		}
 	case wake:
 		quirks[q.name](q, c)
 	}
@@ -141,6 +150,9 @@ func TestMistakesAreErrorsAndNeverProofs(t *testing.T) {
 		{"broadcast without a cell", network("radio"), nil, "not a station"},
 		{"choice among none", network("no choice"), nil, "among 0"},
 		{"endless choice", network("endless choice"), nil, "more than 1000 times"},
+		{"call on start", network("call on start", model.Linearizable(linear.KV())), nil, "begins an operation as it starts"},
+		{"call after a return", network("call at once", model.Linearizable(linear.KV())), nil, "in the step that ends one"},
+		{"alarm as a delay", network("alarm as a delay"), nil, "a time on the clock, not a delay"},
 		{"zero transaction", network("zero txn"), nil, "the zero Txn"},
 		{"t.Fatal in a step", system(0, func(int, func(string, int)) { runtime.Goexit() }), nil, "ended its goroutine"},
 		{"no properties", model.System[int, int]{Init: []int{0}, Next: func(int, func(int, int)) {}}, nil, "nothing to check"},

@@ -1,77 +1,59 @@
 package checker
 
 import (
-	"context"
-	"errors"
-	"fmt"
-	"runtime"
-
-	"github.com/dustin/go-humanize"
+	"time"
 
 	"github.com/onecopy-dev/onecopy/internal/search"
+	"github.com/onecopy-dev/onecopy/internal/settings"
 )
 
-// An Option changes how a search runs. For a number, 0 means the default.
-type Option func(*config)
+// An Option changes how a search runs. For a limit or a count, 0 means the default.
+type Option func(*settings.Settings)
 
-type config struct {
-	search   search.Config
-	only     []string
-	progress func(Stats)
+// Random takes so many random runs, 100,000 by default, in place of an exhaustive
+// search. Each draws its own mix of faults and its own slow links. A violation is
+// shrunk; without one the verdict is [NotFound], never [Holds].
+func Random(runs int64) Option {
+	return func(s *settings.Settings) { s.Kind, s.Runs = search.Random, runs }
 }
 
-// maxWorkers is above any machine's cores, and bounds the memory held idle.
-const maxWorkers = 1024
+// PCT is like [Random], with steps scheduled by priorities that change at a few
+// random points. It is better at bugs that need one thing to be very late.
+func PCT(runs int64) Option {
+	return func(s *settings.Settings) { s.Kind, s.Runs = search.PCT, runs }
+}
+
+// Seed picks the runs of [Random] or [PCT]; the default is 0. The same seed gives
+// the same result with any number of workers.
+func Seed(seed uint64) Option { return func(s *settings.Settings) { s.Seed = seed } }
+
+// MaxSteps ends each random or fuzzed run after n steps, 10,000 by default. An
+// exhaustive search ignores it.
+func MaxSteps(n int) Option { return func(s *settings.Settings) { s.MaxSteps = n } }
 
 // Workers sets the number of goroutines, at most 1,024. The default is one for each core.
-func Workers(n int) Option { return func(c *config) { c.search.Workers = n } }
+func Workers(n int) Option { return func(s *settings.Settings) { s.Workers = n } }
 
 // MaxStates ends a search that finds more than n states. By default there is no limit.
-func MaxStates(n int64) Option { return func(c *config) { c.search.MaxStates = n } }
+func MaxStates(n int64) Option { return func(s *settings.Settings) { s.MaxStates = n } }
 
 // MaxMemory ends a search when the whole process needs more than so many bytes.
 // The default is three quarters of what the machine or container has free.
-func MaxMemory(bytes int64) Option { return func(c *config) { c.search.MaxMemory = bytes } }
+func MaxMemory(bytes int64) Option { return func(s *settings.Settings) { s.MaxMemory = bytes } }
 
 // Exact keeps whole states in place of 64-bit fingerprints, so that none can be
 // missed by a collision, and tests every step for determinism, not a sample.
-func Exact() Option { return func(c *config) { c.search.Exact = true } }
+func Exact() Option { return func(s *settings.Settings) { s.Exact = true } }
 
 // Only checks the named properties and no others. Witnesses are still required.
-func Only(properties ...string) Option { return func(c *config) { c.only = properties } }
+func Only(properties ...string) Option { return func(s *settings.Settings) { s.Only = properties } }
 
 // Progress calls report a few times a second while the search runs.
-func Progress(report func(Stats)) Option { return func(c *config) { c.progress = report } }
-
-func configure(opts []Option) (config, error) {
-	var c config
-	for _, opt := range opts {
-		opt(&c)
+func Progress(report func(Stats)) Option {
+	return func(s *settings.Settings) {
+		began := time.Now()
+		if s.Progress = nil; report != nil {
+			s.Progress = func(c search.Counts) { report(statsOf(c, began)) }
+		}
 	}
-	switch s := &c.search; {
-	case s.Workers < 0 || s.Workers > maxWorkers:
-		return c, fmt.Errorf("the number of workers is %d; it must be from 1 to %d", s.Workers, maxWorkers)
-	case s.MaxStates < 0:
-		return c, fmt.Errorf("the limit on states is %d; it must not be negative", s.MaxStates)
-	case s.MaxMemory < 0:
-		return c, fmt.Errorf("the limit on memory is %d; it must not be negative", s.MaxMemory)
-	case s.Workers == 0:
-		s.Workers = min(runtime.GOMAXPROCS(0), maxWorkers)
-	}
-	return c, nil
-}
-
-// explain says why a search stopped early.
-func (c *config) explain(stopped error) string {
-	switch {
-	case errors.Is(stopped, search.ErrStates):
-		return "there are more than " + humanize.Comma(c.search.MaxStates) + " states, the limit"
-	case errors.Is(stopped, search.ErrMemory):
-		return "the search needs more than " + humanize.IBytes(uint64(c.search.MaxMemory)) + " of memory, the limit"
-	case errors.Is(stopped, context.DeadlineExceeded):
-		return "the time ran out"
-	case errors.Is(stopped, context.Canceled):
-		return "the search was interrupted"
-	}
-	return stopped.Error()
 }

@@ -29,10 +29,12 @@ const (
 )
 
 // Stats say how much was searched. After a violation, they cover the states that
-// are no deeper than it.
+// are no deeper than it, or the runs up to the one that found it.
 type Stats struct {
-	// States counts distinct states, and Transitions the steps out of them.
+	// States counts distinct states, and Transitions the steps taken.
 	States, Transitions int64
+	// Runs is 0 for an exhaustive search.
+	Runs int64
 	// Depth is the most steps from an initial state to one that was judged.
 	Depth   int
 	Elapsed time.Duration
@@ -42,8 +44,8 @@ type Stats struct {
 type Result struct {
 	Verdict Verdict
 	Stats
-	// Properties were checked, and Witnesses were reached.
-	Properties, Witnesses []string
+	// Properties were checked. Witnesses were reached, and Unreached were not.
+	Properties, Witnesses, Unreached []string
 	// CollisionChance, if the verdict is Holds, is the probability that two states
 	// had one fingerprint, so that some were never judged. It is 0 under [Exact].
 	CollisionChance float64
@@ -79,6 +81,10 @@ type Step struct {
 
 // String returns the counts on one line.
 func (s Stats) String() string {
+	if s.Runs > 0 {
+		return fmt.Sprintf("%s runs, %s steps, %s distinct states, %.1f s",
+			humanize.Comma(s.Runs), humanize.Comma(s.Transitions), humanize.Comma(s.States), s.Elapsed.Seconds())
+	}
 	return fmt.Sprintf("%s states, %s transitions, depth %d, %.1f s",
 		humanize.Comma(s.States), humanize.Comma(s.Transitions), s.Depth, s.Elapsed.Seconds())
 }
@@ -91,13 +97,16 @@ func (r Result) String() string {
 		lines = append(lines, r.Counterexample.String())
 	case Holds:
 		lines = append(lines, "holds: "+listOr(r.Properties, "no-panic"))
-		if len(r.Witnesses) > 0 {
-			lines = append(lines, "reached: "+listOr(r.Witnesses, ""))
-		}
 	case NotFound:
 		lines = append(lines, "not-found: no violation of "+listOr(r.Properties, "no-panic"))
 	default:
 		lines = append(lines, "inconclusive: "+r.Reason)
+	}
+	if r.Verdict != Violated && len(r.Witnesses) > 0 {
+		lines = append(lines, "reached: "+listOr(r.Witnesses, ""))
+	}
+	if r.Verdict == NotFound && len(r.Unreached) > 0 {
+		lines = append(lines, "never reached: "+listOr(r.Unreached, ""))
 	}
 	lines = append(lines, "searched: "+r.Stats.String())
 	if r.CollisionChance > 0 {

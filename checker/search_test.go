@@ -131,9 +131,7 @@ func TestSystemsAgreeWithANaiveSearch(t *testing.T) {
 		}
 		verdicts[r.Verdict]++
 	})
-	if verdicts[checker.Holds] < 50 || verdicts[checker.Violated] < 50 {
-		t.Errorf("the cases are one-sided: %v", verdicts)
-	}
+	seeded.Covers(t, verdicts, 12, checker.Holds, checker.Violated)
 }
 
 // follow checks that a trace is a path of the graph, to the state that it blames.

@@ -1,23 +1,35 @@
 package checker
 
 import (
-	"cmp"
 	"context"
 	"os"
-	"path/filepath"
+	"strconv"
+	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
+	"github.com/onecopy-dev/onecopy/internal/gotest"
 	"github.com/onecopy-dev/onecopy/model"
 )
 
-// Test searches m, and fails t unless every property holds.
+// Test searches m, and fails t on a violation, a mistake in the model, a witness
+// that was not reached, or a search that did not finish.
 //
-// On a violation it prints the shortest trace and saves a dump in the folder
-// that ONECOPY_OUT names, or else in onecopy-out. A search that would outlast
-// the -timeout of go test ends just before it, with the counts so far.
+// On a violation it prints the trace and the command that replays it, and saves
+// a dump in the folder that ONECOPY_OUT names, or else in onecopy-out. A search
+// that would outlast the -timeout of go test ends just before it.
 func Test(t testing.TB, m model.Model, opts ...Option) Result {
 	t.Helper()
+	set := map[string]string{}
+	if n := nthSearch(t); n > 1 {
+		set["search"] = strconv.FormatInt(n, 10)
+	}
+	if path := os.Getenv(gotest.ReplayVariable); path != "" {
+		if d, err := ReadDump(path); err != nil || d.Scenario == t.Name() && d.Set["search"] == set["search"] {
+			return TestDump(t, m, path)
+		}
+	}
 	ctx := t.Context()
 	if t, ok := t.(interface{ Deadline() (time.Time, bool) }); ok {
 		if deadline, ok := t.Deadline(); ok {
@@ -30,24 +42,45 @@ func Test(t testing.TB, m model.Model, opts ...Option) Result {
 	switch {
 	case err != nil:
 		t.Fatalf("onecopy: %v", err)
-	case result.Verdict == Holds:
-		t.Log(result)
 	case result.Verdict == Violated:
-		t.Fatalf("\n%v\n%s", result, save(result.Counterexample.Dump(t.Name(), nil)))
-	default:
+		t.Fatalf("\n%v\n%s", result, gotest.Save(t.Name(), result.Counterexample.Dump(t.Name(), set)))
+	case result.Verdict == Inconclusive || len(result.Unreached) > 0:
 		t.Fatal(result)
+	default:
+		t.Log(result)
 	}
 	return result
 }
 
-// save returns a line that says where the dump is, or why it is nowhere.
-func save(d *Dump) string {
-	path, err := d.Save(cmp.Or(os.Getenv("ONECOPY_OUT"), "onecopy-out"))
+// TestDump is a regression test: it replays the dump at path in m, and fails t if
+// the violation shows again, or if one of the steps is no longer possible.
+func TestDump(t testing.TB, m model.Model, path string) Result {
+	t.Helper()
+	d, err := ReadDump(path)
 	if err != nil {
-		return err.Error()
+		t.Fatalf("onecopy: %v", err)
+		return Result{Verdict: Inconclusive, Reason: err.Error()}
 	}
-	if abs, err := filepath.Abs(path); err == nil {
-		path = abs
+	result, err := Replay(t.Context(), m, d)
+	switch {
+	case err != nil:
+		t.Fatalf("onecopy: %s: %v", path, err)
+	case result.Verdict != NotFound:
+		t.Fatalf("replaying %s:\n%v", path, result)
+	default:
+		t.Logf("replaying %s:\n%v", path, result)
 	}
-	return "dump: " + path
+	return result
+}
+
+// searches counts the calls of Test in each running test, so that a replay can
+// tell which of them made a dump.
+var searches sync.Map
+
+func nthSearch(t testing.TB) int64 {
+	count, known := searches.LoadOrStore(t.Name(), new(atomic.Int64))
+	if !known {
+		t.Cleanup(func() { searches.Delete(t.Name()) })
+	}
+	return count.(*atomic.Int64).Add(1)
 }

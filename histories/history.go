@@ -32,6 +32,9 @@ type Event struct {
 	Value any
 	// Name, if set on an invocation, is what explanations call the operation.
 	Name string
+	// Observed, on the Info completion of a transaction, says that its reads hold
+	// what was read. Otherwise they are unknown, as they are in Jepsen.
+	Observed bool
 }
 
 // An Access is one read or write within a transaction.

@@ -5,37 +5,66 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"strconv"
+
+	"github.com/onecopy-dev/onecopy/internal/show"
 )
 
 type jsonEvent struct {
-	Index   int    `json:"index"`
-	Type    Type   `json:"type"`
-	Process *int   `json:"process"`
-	F       string `json:"f"`
-	Key     any    `json:"key,omitempty"`
-	Value   any    `json:"value"`
-	Name    string `json:"name,omitempty"`
+	Index    int    `json:"index"`
+	Type     Type   `json:"type"`
+	Process  *int   `json:"process"`
+	F        string `json:"f"`
+	Key      any    `json:"key,omitempty"`
+	Value    any    `json:"value"`
+	Name     string `json:"name,omitempty"`
+	Observed bool   `json:"observed,omitempty"`
 }
 
 // MarshalJSON writes h as Jepsen does: an array of objects with index, type,
-// process, f and value.
+// process, f and value. A value that JSON would refuse or lose, such as a struct
+// with unexported fields, is written as text.
 func (h History) MarshalJSON() ([]byte, error) {
 	events := make([]jsonEvent, len(h))
 	for i, e := range h {
-		events[i] = jsonEvent{Index: i, Type: e.Type, Process: &e.Process, F: e.F, Value: e.Value, Name: e.Name}
+		events[i] = jsonEvent{Index: i, Type: e.Type, Process: &e.Process, F: e.F, Name: e.Name, Observed: e.Observed}
 		if e.Key != "" {
 			events[i].Key = e.Key
 		}
 		if accesses, ok := e.Value.([]Access); ok {
 			triples := make([][3]any, len(accesses))
 			for j, a := range accesses {
-				triples[j] = [3]any{a.F, a.Key, a.Value}
+				triples[j] = [3]any{a.F, a.Key, writable(a.Value)}
 			}
 			events[i].Value = triples
+		} else {
+			events[i].Value = writable(e.Value)
 		}
 	}
 	return json.Marshal(events)
+}
+
+func writable(v any) any {
+	r := reflect.ValueOf(v)
+	if _, raw := v.([]byte); !raw && (r.Kind() == reflect.Slice && !r.IsNil() || r.Kind() == reflect.Array) {
+		items := make([]any, r.Len()) // so that the pair of a cas stays one
+		for i := range items {
+			items[i] = writable(r.Index(i).Interface())
+		}
+		return items
+	}
+	data, err := json.Marshal(v)
+	if err == nil && bytes.HasPrefix(data, []byte("{")) {
+		back := reflect.New(r.Type())
+		if err = json.Unmarshal(data, back.Interface()); show.Value(back.Elem().Interface()) != show.Value(v) {
+			return show.Value(v)
+		}
+	}
+	if err != nil {
+		return show.Value(v)
+	}
+	return v
 }
 
 // UnmarshalJSON reads the form that MarshalJSON writes. Whole numbers become
@@ -74,7 +103,7 @@ func parseEvent(data []byte) (Event, error) {
 	if j.Process == nil {
 		return Event{}, errors.New(`"process" is missing`)
 	}
-	e := Event{Type: j.Type, Process: *j.Process, F: j.F, Value: withNumbers(j.Value), Name: j.Name}
+	e := Event{Type: j.Type, Process: *j.Process, F: j.F, Value: withNumbers(j.Value), Name: j.Name, Observed: j.Observed}
 	var err error
 	if j.Key != nil {
 		if e.Key, err = parseKey(withNumbers(j.Key)); err != nil {

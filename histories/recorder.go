@@ -44,18 +44,16 @@ type Call struct {
 }
 
 // OK records that the operation took effect, with its result.
-func (c *Call) OK(result any) { c.complete(OK, func(any) any { return result }) }
+func (c *Call) OK(result any) { c.complete(func(e *Event) { e.Type, e.Value = OK, result }) }
 
 // Fail records that the operation certainly did not take effect.
-func (c *Call) Fail() { c.complete(Fail, unchanged) }
+func (c *Call) Fail() { c.complete(func(e *Event) { e.Type = Fail }) }
 
 // Info records that the outcome is unknown, as after a timeout.
-func (c *Call) Info() { c.complete(Info, unchanged) }
+func (c *Call) Info() { c.complete(func(e *Event) { e.Type = Info }) }
 
-func unchanged(argument any) any { return argument }
-
-// complete calls result with the recorder locked.
-func (c *Call) complete(outcome Type, result func(argument any) any) {
+// complete makes the completion from a copy of the invocation, with the recorder locked.
+func (c *Call) complete(edit func(*Event)) {
 	r := c.recorder
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -64,7 +62,7 @@ func (c *Call) complete(outcome Type, result func(argument any) any) {
 	}
 	c.done = true
 	e := r.events[c.at]
-	e.Type, e.Value = outcome, result(e.Value)
+	edit(&e)
 	r.events = append(r.events, e)
 }
 
@@ -101,12 +99,16 @@ func (t *Txn) access(requested, observed Access) {
 }
 
 // Commit records that the transaction committed.
-func (t *Txn) Commit() {
-	t.call.complete(OK, func(any) any { return append([]Access{}, t.observed...) })
+func (t *Txn) Commit() { t.end(OK) }
+
+func (t *Txn) end(outcome Type) {
+	t.call.complete(func(e *Event) {
+		e.Type, e.Value, e.Observed = outcome, append([]Access{}, t.observed...), outcome == Info
+	})
 }
 
 // Abort records that the transaction certainly did not commit.
 func (t *Txn) Abort() { t.call.Fail() }
 
 // Info records that the outcome is unknown, as after a connection lost in commit.
-func (t *Txn) Info() { t.call.Info() }
+func (t *Txn) Info() { t.end(Info) }

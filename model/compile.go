@@ -68,6 +68,10 @@ func (b *specBuilder) addNodes() error {
 		if v.Kind() != reflect.Pointer || v.Elem().Kind() != reflect.Struct {
 			return fmt.Errorf("node %q is a %T; it must be a pointer to a struct, and not nil", addr, b.Nodes[addr])
 		}
+		if t := v.Elem().Type(); t.Size() > 0 && t.Implements(reflect.TypeFor[Node]()) &&
+			!slices.ContainsFunc(reflect.VisibleFields(t), func(f reflect.StructField) bool { return f.Anonymous }) {
+			return fmt.Errorf("node %q has a Handle with a value receiver, whose changes would be lost; declare it on *%s", addr, t.Name())
+		}
 		b.spec.Nodes = append(b.spec.Nodes, network.Node{Name: string(addr), Initial: b.Nodes[addr], Home: network.None})
 	}
 	return nil

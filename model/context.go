@@ -39,8 +39,8 @@ func (c *Context) SetTimeout(msg any, after time.Duration) {
 	c.host.SetTimer(network.Timeout, msg, after)
 }
 
-// SetAlarm is like SetTimer, on a clock that all nodes share and that starts at
-// zero. An alarm does not fire while any node has one set for an earlier time.
+// SetAlarm is like SetTimer, for a time on a clock that all nodes share and that
+// starts at zero. An alarm does not fire while any node has one set for an earlier time.
 func (c *Context) SetAlarm(msg any, at time.Duration) { c.host.SetTimer(network.Alarm, msg, at) }
 
 // CancelTimer cancels the timer, timeout or alarm with this message, if it is set.
@@ -55,6 +55,9 @@ func (c *Context) Mark(name string) { c.host.Mark(name) }
 // Call records that the node begins the operation f on key, for [Linearizable].
 // A node has one call open at a time. One that never returns, as after a crash,
 // may take effect at any later time.
+//
+// Call from a timer: not on [Start], nor in the step that ends the call before.
+// A call that could not wait would miss orders in real time, and is refused.
 func (c *Context) Call(f, key string, argument any) {
 	c.host.Record(summary.Record{Kind: summary.Call, F: f, Key: key}, argument)
 }
@@ -62,13 +65,20 @@ func (c *Context) Call(f, key string, argument any) {
 // Return records the result of the node's open call.
 func (c *Context) Return(result any) { c.host.Record(summary.Record{Kind: summary.Return}, result) }
 
+// Fail records that the node's open call certainly did not take effect.
+func (c *Context) Fail() { c.host.Record(summary.Record{Kind: summary.Fail}, nil) }
+
+// Abandon records that the node gives up its open call, as after a timeout. The
+// call may still take effect, and the node may make another.
+func (c *Context) Abandon() { c.host.Record(summary.Record{Kind: summary.Abandon}, nil) }
+
 // A Txn identifies a transaction, and so also the versions that it writes: let
 // it stand for the value in a replica or a cache. The zero Txn wrote the
 // initial version of every key.
 type Txn struct {
 	// Node is where the transaction comes from.
 	Node Addr
-	// Name tells it from the others of that node.
+	// Name tells it from the others of that node, also of before a crash.
 	Name string
 }
 
@@ -94,13 +104,13 @@ func (c *Context) record(kind summary.Kind, t Txn, key string, writer Txn) {
 	c.host.Record(summary.Record{Kind: kind, Txn: t.id(), Key: key, Writer: writer.id()}, nil)
 }
 
-// Begin records that t begins. Only [StrictSerializable] cares; without it, t
-// begins with its first record.
+// Begin records that t begins. Without it, t begins with its first record; with
+// it, a name that is used twice is caught.
 func (c *Context) Begin(t Txn) { c.record(summary.Begin, t, "", Txn{}) }
 
 // Read records that t read the version of key that writer wrote. Any node may
 // record for any transaction, and several may record the same thing, as
-// replicas do that each execute it.
+// replicas do that each execute it. Record it before t's own write of the key.
 func (c *Context) Read(t Txn, key string, writer Txn) { c.record(summary.Read, t, key, writer) }
 
 // Write records that t's version of key is installed at this node, after those

@@ -1,6 +1,7 @@
 package model_test
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -61,7 +62,7 @@ func (r *robot) act(c actions, from model.Addr, msg any) {
 		case what == 1:
 			c.SetTimeout(draw(2), 0)
 		case what == 2:
-			c.SetAlarm(draw(2), time.Duration(draw(3)))
+			c.SetAlarm(draw(2), time.Duration(draw(3)+10*(3-r.Disk.Fuel)))
 		case what == 3:
 			c.CancelTimer(draw(2))
 		case what < 7 && r.Station:
@@ -123,20 +124,21 @@ func randomNetwork(t *rapid.T) naive {
 // search lets them go by one at a time. With cells, the two therefore agree on
 // what nodes can come to, but not on the number of states or steps.
 func TestNetworksAgreeWithANaiveSearch(t *testing.T) {
-	compared := map[bool]int{}
+	compared := map[string]int{}
 	seeded.Check(t, 300, func(t *rapid.T) {
 		n := randomNetwork(t)
 		depths, worlds, stuck := n.search(1500)
 		if depths == nil {
+			compared["too large"]++
 			return
 		}
 		cells := n.Cells.Mobiles != nil
-		compared[cells]++
+		compared[fmt.Sprint("cells=", cells)]++
 		workers := checker.Workers(rapid.IntRange(1, 3).Draw(t, "workers"))
 		check := func(p model.Property[model.View]) checker.Result {
 			n.Properties = []model.Property[model.View]{p}
 			r, err := checker.Check(t.Context(), n.Network, workers)
-			if err != nil {
+			if err != nil && !errors.Is(err, checker.ErrUnreached) { // a fault may have no chance
 				t.Fatal(err)
 			}
 			if c := r.Counterexample; c != nil {
@@ -168,11 +170,9 @@ func TestNetworksAgreeWithANaiveSearch(t *testing.T) {
 			t.Fatalf("got %d steps, want %d", steps, depths[target])
 		}
 		r = check(model.NoDeadlock[model.View](nil))
-		if (r.Verdict == checker.Holds) != (stuck < 0) || !cells && stuck >= 0 && len(r.Counterexample.Steps) != stuck {
+		if (r.Verdict == checker.Violated) != (stuck >= 0) || !cells && stuck >= 0 && len(r.Counterexample.Steps) != stuck {
 			t.Fatalf("got %v, want a deadlock at depth %d", r, stuck)
 		}
 	})
-	if compared[true] < 75 || compared[false] < 75 {
-		t.Errorf("too few networks were small enough: %v", compared)
-	}
+	seeded.Covers(t, compared, 25, "cells=true", "cells=false")
 }

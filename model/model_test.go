@@ -80,19 +80,36 @@ type mistagged struct {
 	Log []int `onecopy:"durable"`
 }
 
+type hidden struct {
+	bank
+	Disk *struct {
+		Log []int `onecopy:"stable"`
+	}
+}
+
+type copied struct{ N int }
+
+func (copied) Handle(*model.Context, model.Addr, any) {}
+
 func TestBadDeclarations(t *testing.T) {
 	for want, edit := range map[string]func(*model.Network){
-		"has no nodes":               func(n *model.Network) { n.Nodes = nil },
-		"must be a pointer":          func(n *model.Network) { n.Nodes["x"] = (*bank)(nil) },
-		`node "x" is a <nil>`:        func(n *model.Network) { n.Nodes["x"] = nil },
-		`the only one is "stable"`:   func(n *model.Network) { n.Nodes["x"] = &mistagged{} },
-		`Faults.Crashable names "x"`: func(n *model.Network) { n.Faults.Crashable = []model.Addr{"x"} },
-		"Faults.Losses is 256":       func(n *model.Network) { n.Faults.Losses = 256 },
-		"Faults.Losses needs a link": func(n *model.Network) { n.Faults.Losses, n.Links = 1, model.Reliable },
-		"Faults.Handoffs needs":      func(n *model.Network) { n.Faults.Handoffs = 1 },
-		"a fixed node on each side":  func(n *model.Network) { n.Faults.Splits = [][]model.Addr{{"payer", "bank"}} },
-		"is not in Cells.Stations":   func(n *model.Network) { n.Cells.Mobiles = map[model.Addr]model.Addr{"payer": "bank"} },
-		"property 0 has no name":     func(n *model.Network) { n.Properties = make([]model.Property[model.View], 1) },
+		"tag Disk itself":  func(n *model.Network) { n.Nodes["x"] = &hidden{} },
+		"a value receiver": func(n *model.Network) { n.Nodes["x"] = &copied{} },
+		`reached: "an early timeout"`: func(n *model.Network) {
+			n.Nodes["payer"], n.Faults.EarlyTimeouts = &bank{}, 1
+			n.Properties[0] = model.NoDeadlock(func(model.View) bool { return true })
+		},
+		"has no nodes":                   func(n *model.Network) { n.Nodes = nil },
+		"must be a pointer":              func(n *model.Network) { n.Nodes["x"] = (*bank)(nil) },
+		`node "x" is a <nil>`:            func(n *model.Network) { n.Nodes["x"] = nil },
+		"the tags are stable and opaque": func(n *model.Network) { n.Nodes["x"] = &mistagged{} },
+		`Faults.Crashable names "x"`:     func(n *model.Network) { n.Faults.Crashable = []model.Addr{"x"} },
+		"Faults.Losses is 256":           func(n *model.Network) { n.Faults.Losses = 256 },
+		"Faults.Losses needs a link":     func(n *model.Network) { n.Faults.Losses, n.Links = 1, model.Reliable },
+		"Faults.Handoffs needs":          func(n *model.Network) { n.Faults.Handoffs = 1 },
+		"a fixed node on each side":      func(n *model.Network) { n.Faults.Splits = [][]model.Addr{{"payer", "bank"}} },
+		"is not in Cells.Stations":       func(n *model.Network) { n.Cells.Mobiles = map[model.Addr]model.Addr{"payer": "bank"} },
+		"property 0 has no name":         func(n *model.Network) { n.Properties = make([]model.Property[model.View], 1) },
 		"talks only with stations": func(n *model.Network) {
 			n.Nodes["mast"] = &bank{}
 			n.Cells = model.Cells{Stations: []model.Addr{"mast"}, Mobiles: map[model.Addr]model.Addr{"payer": "mast"}}
@@ -123,6 +140,7 @@ func (a *actor) Handle(c *model.Context, _ model.Addr, msg any) {
 			"b": func() { c.Begin(txn) }, "c": func() { c.Commit(txn) }, "a": func() { c.Abort(txn) },
 			"r": func() { c.Read(txn, w[2], model.Txn{Name: w[3]}) }, "w": func() { c.Write(txn, w[2]) },
 			"call": func() { c.Call(w[1], "", w[2]) }, "return": func() { c.Return(w[1]) },
+			"fail": c.Fail, "abandon": c.Abandon,
 		}[w[0]]()
 		a.Script = a.Script[1:]
 	}
@@ -146,7 +164,12 @@ func TestHistoryProperties(t *testing.T) {
 		{snapshot, "r:A:x w:A:y c:A | r:B:y w:B:x c:B", "holds"},
 		{snapshot, "r:A:x w:A:x c:A | r:B:x w:B:x c:B", "every order of them has a cycle"},
 		{serializable, "w:A:x w:B:x c:A | w:B:x w:A:x c:B", "G0"},
-		{serializable, "w:A:x w:B:x w:A:x c:A c:B", "holds"},
+		{serializable, "w:A:x w:A:x w:B:x c:A c:B", "holds"},
+		{serializable, "w:A:x w:B:x w:A:x c:A c:B", "G0"},
+		{serializable, "b:A c:A b:A", "a name of its own"},
+		{serializable, "w:A:x | r:A:x c:A", "after it had written"},
+		{linearizable, "call:write:v fail call:read return:v", `returned "v"`},
+		{linearizable, "call:write:v abandon call:read return call:read return:v", "holds"},
 		{serializable, "w:A:x r:B:x:A c:B a:A", "which aborted"},
 		{serializable, "w:A:x w:B:y r:A:y:B r:B:x:A c:B", "G1c"},
 		{serializable, "r:B:x:A c:B", "no transaction wrote"},

@@ -7,6 +7,10 @@ type Addr string
 //
 // A crash sets every field back to what was declared in [Network.Nodes], except
 // those tagged `onecopy:"stable"`, in the struct or in structs within it.
+//
+// A field tagged `onecopy:"opaque"`, or `onecopy:"stable,opaque"`, holds real code
+// that cannot be copied or compared. Create it when the node gets [Start]. Such
+// a node runs under every search but the exhaustive one.
 type Node interface {
 	// Handle reacts to a message, in one atomic step. It may change its own
 	// struct freely, and acts on everything else through c. Timers and the events

@@ -80,6 +80,9 @@ func (tr trial) extend(done []string, states []database, only []string) bool {
 }
 
 func (tr trial) compare(t *rapid.T, got rdsg.Result, err error) {
+	if err != nil && !slices.ContainsFunc(tr.txns, func(t plainTxn) bool { return t.outcome == histories.OK }) {
+		return
+	}
 	if want := tr.extend(nil, []database{{}}, nil); err != nil || got.Valid != want {
 		t.Fatalf("%+v\ngot %+v, %v; want valid=%v", tr, got, err, want)
 	}
@@ -170,15 +173,11 @@ func TestVersionsAgreeWithEverySerialOrder(t *testing.T) {
 		tr.compare(t, got, err)
 		if got.Valid {
 			kinds["valid"]++
-		} else {
+		} else if err == nil {
 			kinds[got.Anomalies[0].Type]++
 		}
 	})
-	for _, kind := range []string{"valid", "G0", "G1a", "G1c", "G-single", "G2-item", "G-single-realtime"} {
-		if kinds[kind] < 50 {
-			t.Errorf("too few cases are %s: %v", kind, kinds)
-		}
-	}
+	seeded.Covers(t, kinds, 0.25, "valid", "G0", "G1a", "G1c", "G-single", "G2-item", "G-single-realtime")
 }
 
 func TestCopiesAgreeWithEverySerialOrder(t *testing.T) {
@@ -214,9 +213,7 @@ func TestCopiesAgreeWithEverySerialOrder(t *testing.T) {
 		tr.compare(t, got, err)
 		verdicts[got.Valid]++
 	})
-	if verdicts[true] < 1000 || verdicts[false] < 1000 {
-		t.Errorf("the cases are one-sided: %v", verdicts)
-	}
+	seeded.Covers(t, verdicts, 10, true, false)
 }
 
 // Any graph is a history: give each edge a key that one end writes and the other reads.

@@ -20,7 +20,8 @@ type CopyOp struct {
 // CheckCopies judges a replicated history, given as its physical operations in
 // the order in which they happened. A read sees the last write to its copy that
 // an abort has not undone, or else the initial version. Each copy orders the
-// writes that reach it; the rest is as for [Check].
+// writes that reach it; a transaction writes it at most once. The rest is as for
+// [Check].
 //
 // Copies need not agree at the end, since one may have failed. To require that
 // they do, add a last transaction that reads them all.
@@ -31,7 +32,11 @@ func CheckCopies(ctx context.Context, ops []CopyOp, level Level) (Result, error)
 			return Result{}, fmt.Errorf("operation %d: %w", i, err)
 		}
 	}
-	r.finish()
+	for _, t := range r.begun {
+		if t.outcome == "" {
+			r.end(t, histories.Info)
+		}
+	}
 	return Check(ctx, r.history, level, r.copies...)
 }
 
@@ -68,6 +73,9 @@ func (r *replicas) apply(op CopyOp) error {
 		r.read(t, op)
 	case "w":
 		c := r.copyOf(op)
+		if slices.Contains(c.Values, any(t.name)) {
+			return fmt.Errorf("transaction %q writes the copy of %q at %q twice", op.Txn, op.Key, op.Copy)
+		}
 		c.Values = append(c.Values, t.name)
 		if w := (histories.Access{F: "w", Key: op.Key, Value: t.name}); !slices.Contains(t.writes, w) {
 			t.writes = append(t.writes, w)
@@ -110,24 +118,5 @@ func (r *replicas) end(t *copyTxn, outcome histories.Type) {
 	t.outcome = outcome
 	accesses := slices.Concat(t.reads, t.writes, t.readsAfterWrite)
 	r.history[t.invoked].Value = accesses
-	r.history = append(r.history, histories.Event{Type: outcome, Process: t.invoked, F: "txn", Value: accesses})
-}
-
-// finish ends the transactions that are still open. One whose write a committed
-// transaction has read must commit too, and then its own reads count.
-func (r *replicas) finish() {
-	committed := slices.DeleteFunc(slices.Clone(r.begun), func(t *copyTxn) bool { return t.outcome != histories.OK })
-	for i := 0; i < len(committed); i++ {
-		for _, a := range committed[i].reads {
-			if name, ok := a.Value.(string); ok && r.txns[name].outcome == "" {
-				r.end(r.txns[name], histories.OK)
-				committed = append(committed, r.txns[name])
-			}
-		}
-	}
-	for _, t := range r.begun {
-		if t.outcome == "" {
-			r.end(t, histories.Info)
-		}
-	}
+	r.history = append(r.history, histories.Event{Type: outcome, Process: t.invoked, F: "txn", Value: accesses, Observed: outcome == histories.Info})
 }

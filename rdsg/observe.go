@@ -3,6 +3,7 @@ package rdsg
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/onecopy-dev/onecopy/histories"
@@ -19,6 +20,7 @@ type txn struct {
 	start, end int
 	accesses   []histories.Access
 	committed  bool // known to be, or must be because its write was read
+	observed   bool // its reads are known, though its outcome is not
 }
 
 // A version is the last value that one transaction wrote to a key.
@@ -75,17 +77,17 @@ func observe(h histories.History, orders []VersionOrder) (*observation, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(ops) == 0 {
-		return nil, errors.New("the history has no transactions")
-	}
 	o := &observation{writes: map[written]write{}}
 	for _, op := range ops {
 		if err := o.addTxn(op); err != nil {
 			return nil, fmt.Errorf("event %d: %w", op.Start, err)
 		}
 	}
+	if !slices.ContainsFunc(o.txns, func(t txn) bool { return t.outcome == histories.OK }) {
+		return nil, errors.New("the history has no transactions that committed, so there is nothing to judge")
+	}
 	for i, t := range o.txns {
-		if t.outcome == histories.OK { // only then are its reads known
+		if t.outcome == histories.OK {
 			o.addReads(i)
 		}
 	}
@@ -111,8 +113,9 @@ func (o *observation) addTxn(op histories.Operation) error {
 		t.name = "T" + strconv.Itoa(op.Start)
 	}
 	source := op.Call
-	if t.outcome == histories.OK {
-		source, t.committed = op.Return, true
+	t.committed, t.observed = t.outcome == histories.OK, op.Return.Observed
+	if t.committed || t.observed {
+		source = op.Return
 	}
 	var ok bool
 	if t.accesses, ok = source.Value.([]histories.Access); !ok {
@@ -171,7 +174,7 @@ func (o *observation) addReads(reader int) {
 			if !value.Equal(mine, a.Value) {
 				report("internal", "after it had written "+show.Value(mine)+" there itself")
 			}
-		case a.Value == nil:
+		case value.Equal(a.Value, nil):
 			o.readsFrom = append(o.readsFrom, readFrom{version{a.Key, initial}, reader})
 		case !known:
 			report("garbage-read", "which no transaction wrote")
@@ -182,7 +185,11 @@ func (o *observation) addReads(reader int) {
 		case !w.final:
 			report("G1b", "which "+o.name(w.writer)+" overwrote before it committed")
 		default:
-			o.txns[w.writer].committed = true
+			if writer := &o.txns[w.writer]; !writer.committed {
+				if writer.committed = true; writer.observed {
+					o.addReads(w.writer)
+				}
+			}
 			o.readsFrom = append(o.readsFrom, readFrom{version{a.Key, w.writer}, reader})
 		}
 	}

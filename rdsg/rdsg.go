@@ -90,7 +90,7 @@ func (a Anomaly) String() string {
 //
 // Where orders leave two versions of a key unordered, Check searches for an
 // order without a cycle, which can take exponential time. An error means no
-// verdict: the input is malformed or empty, or ctx ended.
+// verdict: the input is malformed, nothing committed, or ctx ended.
 func Check(ctx context.Context, h histories.History, level Level, orders ...VersionOrder) (Result, error) {
 	if level != Serializable && level != StrictSerializable && level != SnapshotIsolation {
 		return Result{}, fmt.Errorf("level %q is not one of %s, %s, %s", level, Serializable, StrictSerializable, SnapshotIsolation)

@@ -95,6 +95,7 @@ func TestAnomalies(t *testing.T) {
 		{"rx0 wx1; rx0 wx2", nil, "G2-item"},
 		{"wx1 wy1; rx1 ry0", nil, "G-single"},
 		{"wx1 wy1 ?; rx1 ry0", nil, "G-single"},
+		{"rx0 wy1 ?; ry0 wx2; rx2 ry1", nil, "G2-item"},
 		{"wx1; rx0", nil, "G-single-realtime"},
 		{"wx1 ?; rx0; rx1", nil, ""},
 	} {
@@ -126,6 +127,7 @@ func TestNoVerdict(t *testing.T) {
 	call.Invoke(0, "read", "x", nil)
 	for want, h := range map[string]histories.History{
 		"no transactions":           nil,
+		"that committed":            serial("wx1 ?; wx2 !"),
 		"1 is written twice":        serial("wx1; wx1"),
 		"nil is written":            serial("wx0"),
 		"cannot be compared":        slice.History(),

@@ -33,14 +33,15 @@ type Result struct {
 }
 
 // Check reports whether h is linearizable with respect to spec. An error means
-// no verdict: h is malformed or empty, spec cannot judge it, or ctx ended.
+// no verdict: h is malformed, nothing in it succeeded, spec cannot judge it, or
+// ctx ended.
 func Check(ctx context.Context, spec porcupine.Model, h histories.History) (Result, error) {
 	ops, err := h.Operations()
 	if err != nil {
 		return Result{}, err
 	}
-	if len(ops) == 0 {
-		return Result{}, errors.New("the history has no operations")
+	if !slices.ContainsFunc(ops, func(op histories.Operation) bool { return op.Return.Type == histories.OK }) {
+		return Result{}, errors.New("the history has no operations that succeeded, so there is nothing to judge")
 	}
 	ops = slices.DeleteFunc(ops, func(op histories.Operation) bool { return op.Return.Type == histories.Fail })
 	valid, err := decide(ctx, spec, prefix(ops, len(h)))

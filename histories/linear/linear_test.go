@@ -92,6 +92,9 @@ func TestAgreesWithEveryOrder(t *testing.T) {
 		h := randomHistory(t)
 		ops, _ := h.Operations()
 		got, err := linear.Check(t.Context(), linear.Register(0), h)
+		if err != nil && !slices.ContainsFunc(h, func(e histories.Event) bool { return e.Type == histories.OK }) {
+			return
+		}
 		if want := linearizable(ops, 0, 0); err != nil || got.Valid != want {
 			t.Fatalf("got %+v, %v; want %v", got, err, want)
 		}
@@ -108,9 +111,7 @@ func TestAgreesWithEveryOrder(t *testing.T) {
 			t.Fatalf("event %d is not the first that cannot be explained", got.Culprit)
 		}
 	})
-	if verdicts[true] < 300 || verdicts[false] < 300 {
-		t.Errorf("the cases are one-sided: %v", verdicts)
-	}
+	seeded.Covers(t, verdicts, 10, true, false)
 }
 
 func TestKV(t *testing.T) {
@@ -128,6 +129,16 @@ func TestKV(t *testing.T) {
 	}
 }
 
+func TestCasThatReturnsFalse(t *testing.T) {
+	for old, want := range map[int]bool{0: false, 5: true} {
+		var rec histories.Recorder
+		rec.Invoke(0, "cas", "", []int{old, 1}).OK(false)
+		if got, err := linear.Check(t.Context(), linear.Register(0), rec.History()); err != nil || got.Valid != want {
+			t.Errorf("old=%d: got %+v, %v", old, got, err)
+		}
+	}
+}
+
 func TestNoVerdict(t *testing.T) {
 	one := func(f string, argument any) histories.History {
 		var rec histories.Recorder
@@ -140,6 +151,7 @@ func TestNoVerdict(t *testing.T) {
 		want string
 	}{
 		{linear.KV(), nil, "no operations"},
+		{linear.KV(), one("get", nil)[:1], "no operations that succeeded"},
 		{linear.Register(nil), one("get", nil), `no "get"`},
 		{linear.Register(nil), one("cas", 1), "cas takes {old, new}"},
 		{linear.KV(), one("put", 1), "holds strings, not int"},

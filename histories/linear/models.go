@@ -16,7 +16,7 @@ import (
 //	"write"  stores its argument
 //	"cas"    takes a slice or array {old, new}; it succeeds only if the value is old
 //
-// Record a cas that found another value as failed.
+// A cas that found another value returns false, or is recorded as failed.
 func Register(initial any) porcupine.Model {
 	return perKey(initial, func(state any, call, ret histories.Event) (bool, any) {
 		unknown := ret.Type == histories.Info
@@ -30,10 +30,11 @@ func Register(initial any) porcupine.Model {
 			if k := pair.Kind(); k != reflect.Slice && k != reflect.Array || pair.Len() != 2 {
 				panic(fmt.Sprintf("cas takes {old, new}, not %v", call.Value))
 			}
+			refused := !unknown && ret.Value == false
 			if value.Equal(state, pair.Index(0).Interface()) {
-				return true, pair.Index(1).Interface()
+				return !refused, pair.Index(1).Interface()
 			}
-			return unknown, state
+			return unknown || refused, state
 		}
 		panic(fmt.Sprintf("a register has read, write and cas, but no %q", call.F))
 	})

@@ -17,6 +17,9 @@ type checkFlags struct {
 	set        []string
 	properties []string
 	search     string
+	seed       uint64
+	runs       int64
+	maxSteps   int
 }
 
 func (a *app) checkCommand() *cobra.Command {
@@ -26,13 +29,17 @@ func (a *app) checkCommand() *cobra.Command {
 		Short: "Search one scenario, with bounds of your choice",
 		Example: `  onecopy check twophase --set rms=8
   onecopy check trs --set mutant=keep-cache
+  onecopy check trs --set mobiles=8 --set periods=10 --search random --runs 1000
   onecopy check trs --property strict-serializable`,
 		Args:      oneArgument("one of " + strings.Join(a.scenarioNames(), ", ")),
 		ValidArgs: a.scenarioNames(),
 	}
 	cmd.Flags().StringArrayVar(&f.set, "set", nil, "set a parameter, as `KEY=VALUE`; list shows them")
 	cmd.Flags().StringArrayVar(&f.properties, "property", nil, "check the property `NAME` (default: those that the protocol promises)")
-	cmd.Flags().StringVar(&f.search, "search", "exhaustive", "the `KIND` of search")
+	cmd.Flags().StringVar(&f.search, "search", "exhaustive", "the `KIND` of search: exhaustive, random or pct")
+	cmd.Flags().Uint64Var(&f.seed, "seed", 0, "pick the random runs by the number `N`")
+	cmd.Flags().Int64Var(&f.runs, "runs", 0, "take `N` random runs (default 100,000)")
+	cmd.Flags().IntVar(&f.maxSteps, "max-steps", 0, "end each random run after `N` steps (default 10,000)")
 	f.register(cmd)
 	return a.timed(cmd, func(ctx context.Context, args []string) error { return a.check(ctx, args[0], f) })
 }
@@ -46,14 +53,24 @@ func (a *app) check(ctx context.Context, name string, f checkFlags) error {
 	if err != nil {
 		return err
 	}
-	if f.search != "exhaustive" {
-		return fmt.Errorf("unknown search %q; the searches are: exhaustive", f.search)
+	opts := append(f.options(), checker.Seed(f.seed), checker.MaxSteps(f.maxSteps))
+	switch f.search {
+	case "exhaustive":
+		if f.runs != 0 || f.maxSteps != 0 {
+			return errors.New("--runs and --max-steps need --search random or --search pct")
+		}
+	case "random":
+		opts = append(opts, checker.Random(f.runs))
+	case "pct":
+		opts = append(opts, checker.PCT(f.runs))
+	default:
+		return fmt.Errorf("unknown search %q; the searches are: exhaustive, random, pct", f.search)
 	}
 	if len(f.properties) == 0 {
 		f.properties = s.Promises
 	}
 	progress, clearProgress := a.progress(s.Name)
-	result, err := checker.Check(ctx, s.Build(values), append(f.options(), checker.Only(f.properties...), progress)...)
+	result, err := checker.Check(ctx, s.Build(values), append(opts, checker.Only(f.properties...), progress)...)
 	clearProgress()
 	if err != nil && !errors.Is(err, checker.ErrUnreached) {
 		return err

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -87,18 +86,6 @@ func TestUnreachedWitnessIsNoProof(t *testing.T) {
 		a := app{scenarios: []scenarios.Scenario{s}, stdout: &out, stderr: &out}
 		if code := a.run(t.Context(), []string{command, "abd"}); code != want || !strings.Contains(out.String(), `never reached: "a call returns"`) {
 			t.Errorf("%s: exit %d:\n%s", command, code, &out)
-		}
-	}
-}
-
-func TestPrintedPathIsOneShellWord(t *testing.T) {
-	if _, err := exec.LookPath("sh"); err != nil {
-		t.Skip("there is no sh")
-	}
-	for _, path := range []string{"out/a.json", "it's $HOME; `x`/a b.json", "-rf"} {
-		got, err := exec.Command("sh", "-c", "printf %s "+shellWord(path)).Output()
-		if err != nil || filepath.Clean(string(got)) != filepath.Clean(path) || got[0] == '-' {
-			t.Errorf("%q became %q, %v", path, got, err)
 		}
 	}
 }

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/rdsg"
 	"github.com/onecopy-dev/onecopy/scenarios"
 )
@@ -19,10 +19,12 @@ type report struct {
 	Verdict     checker.Verdict  `json:"verdict"`
 	States      int64            `json:"states"`
 	Transitions int64            `json:"transitions"`
+	Runs        int64            `json:"runs,omitempty"`
 	Depth       int              `json:"depth"`
 	Seconds     float64          `json:"seconds"`
 	Properties  []string         `json:"properties"`
 	Witnesses   []string         `json:"witnesses"`
+	Unreached   []string         `json:"unreached,omitempty"`
 
 	CollisionChance float64 `json:"collision_chance,omitempty"`
 	Reason          string  `json:"reason,omitempty"`
@@ -37,9 +39,9 @@ type report struct {
 func newReport(s scenarios.Scenario, values scenarios.Values, r checker.Result) report {
 	rep := report{
 		Scenario: s.Name, Set: values, Verdict: r.Verdict,
-		States: r.States, Transitions: r.Transitions, Depth: r.Depth, Seconds: r.Elapsed.Seconds(),
+		States: r.States, Transitions: r.Transitions, Runs: r.Runs, Depth: r.Depth, Seconds: r.Elapsed.Seconds(),
 		Properties: append([]string{}, r.Properties...), Witnesses: append([]string{}, r.Witnesses...),
-		CollisionChance: r.CollisionChance, Reason: r.Reason,
+		Unreached: r.Unreached, CollisionChance: r.CollisionChance, Reason: r.Reason,
 	}
 	if c := r.Counterexample; c != nil {
 		steps := len(c.Steps)
@@ -75,7 +77,7 @@ func (a *app) conclude(s scenarios.Scenario, rep report, r checker.Result) error
 	}
 	text := fmt.Sprintf("%s %s\n\n%v\n", s.Name, settingsOf(s, rep.Set), r)
 	if rep.Dump != "" {
-		text += "replay: onecopy replay " + shellWord(rep.Dump) + "\n"
+		text += "replay: onecopy replay " + show.ShellWord(rep.Dump) + "\n"
 	}
 	_, err := fmt.Fprint(a.stdout, text)
 	return err
@@ -100,17 +102,4 @@ func defaultsOf(s scenarios.Scenario) string {
 // boundsOf lists what a claim sets.
 func boundsOf(s scenarios.Scenario, c scenarios.Claim) string {
 	return cmp.Or(settingsOf(s, c.Set), "defaults")
-}
-
-var plainWord = regexp.MustCompile(`^[\w./][\w./=+:@-]*$`)
-
-// shellWord writes a path so that a shell passes it on as one plain argument.
-func shellWord(path string) string {
-	if strings.HasPrefix(path, "-") {
-		path = "./" + path
-	}
-	if plainWord.MatchString(path) {
-		return path
-	}
-	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
 }

@@ -66,6 +66,11 @@ func (a *app) selectClaims(pattern string, deep bool) ([]job, error) {
 			all = append(all, id)
 		}
 	}
+	if len(jobs) == 0 && !deep {
+		if _, err := a.selectClaims(pattern, true); err == nil {
+			return nil, fmt.Errorf("only deep claims match %q; add --deep", pattern)
+		}
+	}
 	if len(jobs) == 0 {
 		return nil, fmt.Errorf("no claim matches %q; the claims are:\n  %s", pattern, strings.Join(all, "\n  "))
 	}
@@ -162,7 +167,7 @@ func (t *claimTable) row(j job, rep claimReport) {
 	case rep.Reason != "":
 		fmt.Fprintf(t.stdout, "  %s\n", rep.Reason)
 	case !rep.Met && rep.Dump != "":
-		fmt.Fprintf(t.stdout, "  %s is violated; see: onecopy replay %s\n", rep.Property, shellWord(rep.Dump))
+		fmt.Fprintf(t.stdout, "  %s is violated; see: onecopy replay %s\n", rep.Property, show.ShellWord(rep.Dump))
 	}
 }
 

@@ -87,10 +87,24 @@ type Encoder struct {
 	extents []extent
 	depth   int
 	inKey   bool
+	// Opaque fields are passed over down to this depth, and refused below it.
+	opaqueWithin int
 }
 
 // Append appends the encoding of *v to buf.
 func (c Codec[T]) Append(e *Encoder, buf []byte, v *T) ([]byte, error) {
+	e.opaqueWithin = -1
+	return c.append(e, buf, v)
+}
+
+// AppendNode appends the encoding of a pointer to a struct, less the struct's
+// opaque fields. Any decodes it, and leaves those zero.
+func AppendNode(e *Encoder, buf []byte, node any) ([]byte, error) {
+	e.opaqueWithin = 1
+	return Any.append(e, buf, &node)
+}
+
+func (c Codec[T]) append(e *Encoder, buf []byte, v *T) ([]byte, error) {
 	e.seen, e.index = e.seen[:0], nil
 	e.buf, e.extents, e.depth, e.inKey = buf, e.extents[:0], 0, false
 	e.extents = append(e.extents, extent{start: uintptr(unsafe.Pointer(v)), size: unsafe.Sizeof(*v)})

@@ -52,7 +52,7 @@ func drawSample(t *rapid.T, depth int) sample {
 
 func TestEncodingsAreEqualExactlyForEqualValues(t *testing.T) {
 	opts := cmp.Options{cmp.AllowUnexported(sample{}), cmpopts.EquateEmpty()}
-	equal := 0
+	equal := map[bool]int{}
 	seeded.Check(t, 10_000, func(t *rapid.T) {
 		a, b := drawSample(t, 2), drawSample(t, 2)
 		ea, errA := Pack(a)
@@ -60,9 +60,7 @@ func TestEncodingsAreEqualExactlyForEqualValues(t *testing.T) {
 		if errA != nil || errB != nil || (ea == eb) != cmp.Equal(a, b, opts) {
 			t.Fatalf("%+v and %+v: %q, %v and %q, %v", a, b, ea, errA, eb, errB)
 		}
-		if ea == eb {
-			equal++
-		}
+		equal[ea == eb]++
 		for _, style := range []Style{0, Flipped, NilMaps} {
 			back := Any.Decode(&Decoder{Style: style}, []byte(ea))
 			if again, _ := Pack(back); again != ea || !cmp.Equal(a, back, opts) {
@@ -70,9 +68,7 @@ func TestEncodingsAreEqualExactlyForEqualValues(t *testing.T) {
 			}
 		}
 	})
-	if equal < 50 {
-		t.Errorf("only %d pairs were equal", equal)
-	}
+	seeded.Covers(t, equal, 0.5, true)
 }
 
 func TestAliasesSurvive(t *testing.T) {

@@ -95,6 +95,10 @@ func (c compiler) structPlan(t reflect.Type) (plan, *refusal) {
 		if f.Name == "_" || f.Type.Size() == 0 {
 			continue
 		}
+		if Tagged(f, Opaque) {
+			fields = append(fields, field{opaquePlan, "." + f.Name, f.Offset})
+			continue
+		}
 		p, r := c.compile(f.Type)
 		if r != nil {
 			return plan{}, r.under("." + f.Name)
@@ -116,6 +120,16 @@ func (c compiler) structPlan(t reflect.Type) (plan, *refusal) {
 			}
 		},
 	}, nil
+}
+
+var opaquePlan = &plan{
+	func(e *Encoder, _ unsafe.Pointer) *refusal {
+		if e.depth > e.opaqueWithin {
+			return &refusal{cause: "is opaque, which only a field of a node's own struct may be"}
+		}
+		return nil
+	},
+	func(*Decoder, unsafe.Pointer) {},
 }
 
 // A run is the elements of an array or a slice.

@@ -22,6 +22,9 @@ func markUsed(t reflect.Type, used []bool) bool {
 	case reflect.Struct:
 		for i := range t.NumField() {
 			f := t.Field(i)
+			if Tagged(f, Opaque) {
+				return false
+			}
 			own := used[f.Offset : f.Offset+f.Type.Size()]
 			if !markUsed(f.Type, own) {
 				return false

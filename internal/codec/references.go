@@ -135,7 +135,7 @@ type mapPlan struct {
 
 func (m mapPlan) encode(e *Encoder, p unsafe.Pointer) *refusal {
 	v := reflect.NewAt(m.typ, p).Elem()
-	if e.alias(reference{v.UnsafePointer(), m.typ}) {
+	if e.alias(reference{address: v.UnsafePointer()}) {
 		return nil
 	}
 	n := v.Len()

@@ -45,7 +45,9 @@ func Compile[S, A any](init []S, next func(S, func(A, S)), rules []machine.Rule[
 
 func (sys *system[S, A]) Properties() []machine.Property { return machine.Properties(sys.rules) }
 
-func (sys *system[S, A]) NewWorker() machine.Worker {
+func (sys *system[S, A]) NewWorker() (machine.Worker, error) { return sys.newWorker(), nil }
+
+func (sys *system[S, A]) newWorker() *worker[S, A] {
 	w := &worker[S, A]{system: sys, reached: make([]bool, len(sys.rules))}
 	w.step = w.addEncoded
 	if sys.plain {

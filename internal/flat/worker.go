@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/onecopy-dev/onecopy/internal/codec"
 	"github.com/onecopy-dev/onecopy/internal/machine"
@@ -91,31 +90,27 @@ func (w *worker[S, A]) decode(state []byte, style codec.Style) (s S) {
 	return w.codec.Decode(&w.dec, state)
 }
 
-// run judges a state if asked to, and then calls Next on it.
-func (w *worker[S, A]) run(state []byte, style codec.Style, judge bool, out *machine.Batch, step func(A, S)) (v *machine.Violation, err error) {
+// run judges a state, and then calls Next on it.
+func (w *worker[S, A]) run(state []byte, style codec.Style, out *machine.Batch) (v *machine.Violation, err error) {
 	defer func() {
 		if r := recover(); r != nil {
 			v, err = machine.PanicViolation(machine.Panicked(r)), w.mistake
 		}
 	}()
 	w.parent, w.state, w.out, w.mistake = state, w.decode(state, style), out, nil
-	if judge {
-		v = machine.JudgeState(w.rules, w.state, w.reached)
-		if w.parentChanged() {
-			return nil, fmt.Errorf("%w: a property changed the state that it was given (%s)", machine.ErrMutation, w.parentChanges())
-		}
-		if v != nil {
-			return v, nil
-		}
+	if v = machine.JudgeState(w.rules, w.state, w.reached); w.parentChanged() {
+		return nil, fmt.Errorf("%w: a property changed the state that it was given (%s)", machine.ErrMutation, w.parentChanges())
+	} else if v != nil {
+		return v, nil
 	}
 	before := out.Len()
-	w.next(w.state, step)
+	w.next(w.state, w.step)
 	switch {
 	case w.mistake != nil:
 		return nil, w.mistake
 	case w.parentChanged():
 		return nil, fmt.Errorf("%w: Next changed the state that it was given (%s)", machine.ErrMutation, w.parentChanges())
-	case judge && out.Len() == before:
+	case out.Len() == before:
 		return machine.JudgeStuck(w.rules, w.state), nil
 	}
 	return nil, nil
@@ -124,7 +119,7 @@ func (w *worker[S, A]) run(state []byte, style codec.Style, judge bool, out *mac
 func (w *worker[S, A]) Expand(state []byte, out *machine.Batch) (*machine.Violation, error) {
 	first := out.Len()
 	w.dec.SawEmptyMap, w.dec.SawLargeMap = false, false
-	if v, err := w.run(state, 0, true, out, w.step); v != nil || err != nil {
+	if v, err := w.run(state, 0, out); v != nil || err != nil {
 		out.Truncate(first)
 		return v, err
 	}
@@ -134,7 +129,7 @@ func (w *worker[S, A]) Expand(state []byte, out *machine.Batch) (*machine.Violat
 	}
 	for _, style := range w.dec.Reruns() {
 		w.again.Truncate(0)
-		v, err := w.run(state, style, true, &w.again, w.step)
+		v, err := w.run(state, style, &w.again)
 		if err != nil {
 			return nil, err
 		}
@@ -152,18 +147,23 @@ func (w *worker[S, A]) Expand(state []byte, out *machine.Batch) (*machine.Violat
 	return nil, nil
 }
 
-func (w *worker[S, A]) Starts() ([]machine.Step, error) {
-	steps := make([]machine.Step, len(w.init))
-	for i := range w.init {
-		state, err := w.encode(w.init[i])
+func (w *worker[S, A]) Starts(out *machine.Batch) error {
+	for _, s := range w.init {
+		state, err := w.encode(s)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		steps[i] = machine.Step{Name: "Init[" + strconv.Itoa(i) + "]", State: state, Describe: func() machine.Detail {
-			return machine.Detail{Effects: []string{show.Value(w.decode(state, 0))}}
-		}}
+		out.Add(state)
 	}
-	return steps, nil
+	return nil
+}
+
+func (*worker[S, A]) Retrace(path []int) []machine.Pick {
+	picks := make([]machine.Pick, len(path))
+	for i, n := range path {
+		picks[i].Option = n
+	}
+	return picks
 }
 
 func (w *worker[S, A]) encode(s S) ([]byte, error) {
@@ -175,24 +175,6 @@ func (w *worker[S, A]) encode(s S) ([]byte, error) {
 		state[offset] = 0
 	}
 	return state, nil
-}
-
-func (w *worker[S, A]) Steps(state []byte) ([]machine.Step, error) {
-	var steps []machine.Step
-	var out machine.Batch
-	v, err := w.run(state, 0, false, &out, func(action A, s S) {
-		if w.step(action, s); out.Len() == len(steps) {
-			return
-		}
-		next := slices.Clone(out.State(len(steps)))
-		steps = append(steps, machine.Step{Name: actionName(action), State: next, Describe: func() machine.Detail {
-			return machine.Detail{Changes: show.Changes("", w.decode(state, 0), w.decode(next, 0))}
-		}})
-	})
-	if v != nil && err == nil {
-		err = fmt.Errorf("%w: Next ran once, and then ended in a %s", machine.ErrNondeterministic, v.Explanation)
-	}
-	return machine.NameApart(steps), err
 }
 
 func actionName[A any](action A) string {

@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 
-	"github.com/onecopy-dev/onecopy/internal/summary"
 	"github.com/onecopy-dev/onecopy/rdsg"
 )
 
@@ -20,6 +19,9 @@ type Options struct {
 	Only []string
 	// Thorough tests every step for determinism, where a sample is the default.
 	Thorough bool
+	// Afresh makes a Runner call every handler, and never take its results from
+	// a memo, so that a fuzzer sees the handlers' code run.
+	Afresh bool
 }
 
 // Mistakes in a model.
@@ -36,39 +38,26 @@ type Machine interface {
 	// Properties are those being checked. Ranks index this list.
 	Properties() []Property
 	// NewWorker returns a Worker for use by one goroutine at a time.
-	NewWorker() Worker
+	// It fails if states cannot be copied.
+	NewWorker() (Worker, error)
+	// NewRunner returns a Runner for use by one goroutine at a time.
+	NewRunner() Runner
 }
 
-// A Worker runs a model. An error from it is a mistake in the model.
+// A Worker expands states, for an exhaustive search. An error from it is a mistake in the model.
 type Worker interface {
-	// Starts returns the initial states.
-	Starts() ([]Step, error)
+	// Starts adds the initial states to out.
+	Starts(out *Batch) error
 	// Expand judges state and, if it violates nothing, adds its successors to
 	// out. It is the hot path: it neither allocates nor formats.
 	Expand(state []byte, out *Batch) (*Violation, error)
-	// Steps returns the successors that Expand adds, in the same order.
-	Steps(state []byte) ([]Step, error)
+	// Retrace turns which initial state, and then which successor at each step,
+	// into what a Runner must do to go the same way. It stops where it cannot go on.
+	Retrace(path []int) []Pick
 	// Reached says, by rank, which witnesses this worker has seen.
 	Reached() []bool
 	// Finish makes the checks that were put off until the end of a search.
 	Finish() error
-}
-
-// A Step is a transition as a person sees it.
-type Step struct {
-	// Name tells the step from the others that leave the same state.
-	Name string
-	// State is where it leads.
-	State []byte
-	// Describe is called only for the steps of a trace.
-	Describe func() Detail
-}
-
-// A Detail is what a step did, what it changed in the state, and what it added
-// to the history.
-type Detail struct {
-	Effects, Changes []string
-	Records          []summary.Record
 }
 
 // A Violation is a property that fails in a state.
@@ -110,6 +99,12 @@ func (b *Batch) Close(start int, parent []byte) bool {
 	}
 	b.Ends = append(b.Ends, len(b.Data))
 	return true
+}
+
+// Add adds a state.
+func (b *Batch) Add(state []byte) {
+	b.Data = append(b.Data, state...)
+	b.Ends = append(b.Ends, len(b.Data))
 }
 
 // Truncate keeps only the first n states.

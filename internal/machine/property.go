@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/anishathalye/porcupine"
@@ -24,6 +23,7 @@ const (
 	StateWitness                  // true of some state
 	MarkWitness                   // some step is marked with Name
 	CommitWitness                 // some transaction commits
+	FaultWitness                  // some fault of one kind happens
 	ReturnWitness                 // some call returns
 )
 
@@ -51,18 +51,23 @@ const NoPanic = "no-panic"
 // only together with every witness. A history property holds of an empty
 // history, so it brings a witness of its own.
 func Select[S any](rules []Rule[S], only []string) ([]Rule[S], error) {
-	var names []string
+	var taken, names []string
 	var selected []Rule[S]
 	for i, r := range rules {
 		switch {
 		case r.Kind == 0 || r.Name == "":
 			return nil, fmt.Errorf("property %d has no name; make it with Always, Sometimes or the like", i)
-		case r.Name == NoPanic || slices.Contains(names, r.Name):
+		case r.Name == NoPanic || slices.Contains(taken, r.Name):
 			return nil, fmt.Errorf("two properties are called %q", r.Name)
 		case r.Test == nil && (r.Kind == Invariant || r.Kind == StateWitness):
 			return nil, fmt.Errorf("property %q has no function", r.Name)
 		}
-		names = append(names, r.Name)
+		if r.Witness() && slices.Contains(only, r.Name) {
+			return nil, fmt.Errorf("%q is a witness, which every search requires; name a property to check", r.Name)
+		}
+		if taken = append(taken, r.Name); !r.Witness() {
+			names = append(names, r.Name)
+		}
 		if len(only) == 0 || r.Witness() || slices.Contains(only, r.Name) {
 			selected = append(selected, r)
 		}
@@ -121,17 +126,4 @@ func JudgeStuck[S any](rules []Rule[S], s S) *Violation {
 		}
 	}
 	return nil
-}
-
-// NameApart numbers steps that have the same name.
-func NameApart(steps []Step) []Step {
-	taken := map[string]bool{}
-	for i := range steps {
-		name := steps[i].Name
-		for n := 2; taken[name]; n++ {
-			name = steps[i].Name + " #" + strconv.Itoa(n)
-		}
-		steps[i].Name, taken[name] = name, true
-	}
-	return steps
 }

@@ -1,7 +1,6 @@
 package network
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 
@@ -9,24 +8,6 @@ import (
 	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/show"
 )
-
-func (w *worker) Steps(state []byte) ([]machine.Step, error) {
-	w.load(state)
-	var steps []machine.Step
-	err := w.successors(func(m *move, o *outcome) {
-		if string(w.next.bytes) == string(state) {
-			return
-		}
-		step := machine.Step{Name: w.describeMove(m), State: slices.Clone(w.next.bytes), Describe: func() (none machine.Detail) { return none }}
-		if o != nil {
-			local, input := w.now.locals[m.node], m.input
-			step.Name += describeChoices(o)
-			step.Describe = func() machine.Detail { return w.describeReaction(local, input, o) }
-		}
-		steps = append(steps, step)
-	})
-	return machine.NameApart(steps), err
-}
 
 // Dumps find their steps by the names made below, so the wording is a format.
 
@@ -88,36 +69,25 @@ func (n *network) describeInput(node int, in *input) string {
 	return name + " enters the cell of " + n.shown(in.from)
 }
 
-func describeChoices(o *outcome) string {
-	if len(o.choices) == 0 {
-		return ""
-	}
-	choices := make([]string, len(o.choices))
-	for i, c := range o.choices {
-		choices[i] = strconv.Itoa(c)
-	}
-	return " (choosing " + strings.Join(choices, ", ") + ")"
-}
-
-// describeReaction runs the handler again: the memo keeps only what a search needs.
-func (w *worker) describeReaction(local, input uint32, o *outcome) machine.Detail {
-	before := w.locals.get(local)
-	d := machine.Detail{Changes: show.Changes(w.shown(before.node), codec.Unpack(before.data), codec.Unpack(w.locals.get(o.local).data))}
-	for _, e := range w.run(before, w.inputs.get(input), o.choices, 0).effects {
+// describeRun adds to a step what a handler did, each effect after the prefix.
+func (w *worker) describeRun(d *machine.Step, before *local, r *run, prefix string) {
+	d.Changes = append(d.Changes, show.Changes(w.shown(r.node), codec.Unpack(before.data), codec.Unpack(r.data))...)
+	add := func(effect string) { d.Effects = append(d.Effects, prefix+effect) }
+	for _, e := range r.effects {
 		switch e.kind {
 		case sent:
-			d.Effects = append(d.Effects, "sends "+message(e.data)+" to "+w.shown(e.to))
+			add("sends " + message(e.data) + " to " + w.shown(e.to))
 		case unheard:
-			d.Effects = append(d.Effects, "sends "+message(e.data)+" out of range")
+			add("sends " + message(e.data) + " out of range")
 		case broadcast:
-			d.Effects = append(d.Effects, "broadcasts "+message(e.data))
+			add("broadcasts " + message(e.data))
 		case marked:
-			d.Effects = append(d.Effects, "marks "+strconv.Quote(e.data))
+			add("marks " + strconv.Quote(e.data))
 		case recorded:
-			d.Effects, d.Records = append(d.Effects, e.record.String()), append(d.Records, e.record)
+			add(e.record.String())
+			d.Records = append(d.Records, e.record)
 		}
 	}
-	return d
 }
 
 func message(data string) string { return show.Value(codec.Unpack(data)) }

@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -38,15 +39,21 @@ const (
 type run struct {
 	*worker
 	node, station int
+	// untimely says why an operation cannot begin in this step; alarm is the one that has fired.
+	untimely string
+	alarm    *timer
 
 	// choices holds the answer to each Choose, and limits its argument. Beyond
-	// those given at the start, the answer is 0.
+	// those given at the start, the answer comes from ask, or is 0.
 	choices, limits []int
+	ask             func(n int) int
 	effects         []effect
 	data            string // the node afterwards
 	failure         string
 	mistake         error
 }
+
+const asItStarts = "as it starts"
 
 // maxChoices bounds the calls of Choose in one run of a handler.
 const maxChoices = 1000
@@ -109,6 +116,9 @@ func (r *run) SetTimer(kind TimerKind, msg any, when time.Duration) {
 	if when < 0 {
 		r.refuse(fmt.Errorf("it sets the timer %s to %v, which is negative", show.Value(msg), when))
 	}
+	if kind == Alarm && r.alarm != nil && when <= r.alarm.at {
+		r.refuse(fmt.Errorf("it is %v, and it sets the alarm %s for %v; an alarm takes a time on the clock, not a delay", r.alarm.at, show.Value(msg), when))
+	}
 	if kind != Alarm {
 		when = 0 // a search knows no durations
 	}
@@ -128,6 +138,8 @@ func (r *run) Choose(n int) int {
 		return 0
 	case at == maxChoices:
 		r.refuse(fmt.Errorf("it calls Choose more than %d times", maxChoices))
+	case at == len(r.choices) && r.ask != nil:
+		r.choices = append(r.choices, r.ask(n))
 	case at == len(r.choices):
 		r.choices = append(r.choices, 0)
 	}
@@ -141,6 +153,14 @@ func (r *run) Mark(name string) {
 
 func (r *run) Record(record summary.Record, value any) {
 	record.Node = r.Self()
+	// An operation that cannot wait would never be seen to begin after another had ended.
+	timed := record.Kind == summary.Call && r.needs.Calls || record.Kind < summary.Call && r.needs.TxnTimes && r.untimely == asItStarts
+	if timed && r.untimely != "" {
+		r.refuse(fmt.Errorf("it begins an operation %s; do that from a timer, so that every order in real time is tried", r.untimely))
+	}
+	if record.Kind > summary.Call {
+		r.untimely = cmp.Or(r.untimely, "in the step that ends one")
+	}
 	if record.Kind >= summary.Call {
 		record.Value = r.encode(value)
 	} else if record.Txn == "" {
@@ -152,5 +172,11 @@ func (r *run) Record(record summary.Record, value any) {
 func (w *worker) encode(v any) (string, error) {
 	var err error
 	w.scratch, err = codec.Any.Append(&w.enc, w.scratch[:0], &v)
+	return string(w.scratch), err
+}
+
+func (w *worker) encodeNode(node any) (string, error) {
+	var err error
+	w.scratch, err = codec.AppendNode(&w.enc, w.scratch[:0], node)
 	return string(w.scratch), err
 }

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"slices"
 	"sync/atomic"
+
+	"github.com/onecopy-dev/onecopy/internal/machine"
 )
 
 // An inbox is the messages on their way to one node. They stand in order of
@@ -12,6 +14,7 @@ type inbox struct {
 	node     int
 	messages []uint32
 	heads    []head
+	hash     uint64
 }
 
 // A head is a message that can arrive next.
@@ -36,6 +39,7 @@ func (n *network) internInbox(node int, messages []uint32) uint32 {
 	for i, m := range messages {
 		from := n.inputs.get(m).from
 		link := n.Links[from][node]
+		box.hash = machine.Mix(box.hash, n.inputs.get(m).hash)
 		if i > 0 && (messages[i-1] == m || link.FIFO && n.inputs.get(messages[i-1]).from == from) {
 			continue
 		}

@@ -2,9 +2,11 @@ package network
 
 import (
 	"encoding/binary"
-	"fmt"
-	"reflect"
 	"time"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/onecopy-dev/onecopy/internal/machine"
 )
 
 // An input is something that a node reacts to.
@@ -12,6 +14,7 @@ type input struct {
 	kind inputKind
 	from int    // the sender; for inMoved, the new station or None
 	data string // the encoded message
+	hash uint64
 }
 
 type inputKind uint8
@@ -34,6 +37,7 @@ type local struct {
 	offline bool
 	down    bool
 	failure string // the panic that ended its handler
+	hash    uint64
 }
 
 type timer struct {
@@ -51,14 +55,22 @@ func (l *local) cell() int {
 	return l.station
 }
 
-func (n *network) internInput(in input) uint32 { return n.inputs.add(in, &in) }
+// Each interned value has a hash of its content, which unlike its number is the
+// same in every run.
+
+func (n *network) internInput(in input) uint32 {
+	in.hash = machine.Mix(xxh3.HashString(in.data), uint64(in.from)<<8|uint64(in.kind))
+	return n.inputs.add(in, &in)
+}
 
 func (n *network) internLocal(l local) uint32 {
 	key := make([]byte, 0, len(l.data)+32)
 	for _, v := range [...]int{l.node, l.station, bit(l.offline), bit(l.down), len(l.timers), len(l.failure)} {
 		key = binary.AppendVarint(key, int64(v))
 	}
+	l.hash = machine.Mix(xxh3.HashString(l.data), xxh3.Hash(key))
 	for _, t := range l.timers {
+		l.hash = machine.Mix(machine.Mix(l.hash, n.inputs.get(t.input).hash), uint64(t.at)<<2|uint64(t.kind))
 		key = binary.AppendUvarint(key, uint64(t.input))
 		key = binary.AppendVarint(append(key, byte(t.kind)), int64(t.at))
 	}
@@ -72,39 +84,4 @@ func bit(b bool) int {
 		return 1
 	}
 	return 0
-}
-
-// stableFields returns the index paths of the fields of t, and of the structs
-// within it, that are tagged to survive a crash.
-func stableFields(t reflect.Type) ([][]int, error) {
-	var paths [][]int
-	for i := range t.NumField() {
-		f := t.Field(i)
-		switch tag, tagged := f.Tag.Lookup("onecopy"); {
-		case tag == "stable":
-			paths = append(paths, []int{i})
-		case tagged:
-			return nil, fmt.Errorf(`%s.%s has the tag onecopy:%q; the only one is "stable"`, t, f.Name, tag)
-		case f.Type.Kind() == reflect.Struct:
-			inner, err := stableFields(f.Type)
-			if err != nil {
-				return nil, err
-			}
-			for _, path := range inner {
-				paths = append(paths, append([]int{i}, path...))
-			}
-		}
-	}
-	return paths, nil
-}
-
-// copyFields copies fields, exported or not, between two pointers to structs.
-func copyFields(to, from any, paths [][]int) {
-	field := func(node any, path []int) reflect.Value {
-		f := reflect.ValueOf(node).Elem().FieldByIndex(path)
-		return reflect.NewAt(f.Type(), f.Addr().UnsafePointer()).Elem()
-	}
-	for _, path := range paths {
-		field(to, path).Set(field(from, path))
-	}
 }

@@ -174,6 +174,7 @@ func (w *worker) apply(m *move, o *outcome) error {
 	copy(next.words, w.now.words)
 	if fault, ok := m.kind.fault(); ok {
 		next.faults.budget[fault]--
+		w.reached[w.spent[fault]] = true
 	}
 	switch m.kind {
 	case deliver, drop, lose:

@@ -11,18 +11,25 @@ import (
 	"github.com/onecopy-dev/onecopy/rdsg"
 )
 
-// A network is a compiled Spec, with the tables that its workers share.
-type network struct {
+// A blueprint is a compiled Spec. It never changes.
+type blueprint struct {
 	Spec
 	ctx   context.Context // ends a long check of a history
+	opts  machine.Options
 	rules []machine.Rule[*View]
 	needs summary.Needs
 	marks map[string]int // the rank of each witness that is a mark
+	spent [NumFaults]int // and of each that is a fault
 
 	index             map[string]int
 	stations, mobiles []int
-	initial           []string  // each node as declared, encoded
-	stable            [][][]int // each node's fields that survive a crash
+	initial           []string // each node as declared, encoded
+	fields            []taggedFields
+}
+
+// A network is a blueprint with the tables that its workers share.
+type network struct {
+	blueprint
 
 	// The inputs that come from the network itself.
 	start, crash, restart, disconnect uint32
@@ -42,7 +49,15 @@ func Compile(ctx context.Context, spec Spec, rules []machine.Rule[*View], opts m
 	if err != nil {
 		return nil, err
 	}
-	n := &network{Spec: spec, ctx: ctx, rules: rules, marks: map[string]int{}, index: map[string]int{}}
+	// A proof must not seem to cover a fault that never happened.
+	var spent [NumFaults]int
+	for fault, budget := range spec.Budget {
+		if budget > 0 {
+			spent[fault] = len(rules)
+			rules = append(rules, machine.Rule[*View]{Property: machine.Property{Name: faultNames[fault], Kind: machine.FaultWitness}})
+		}
+	}
+	n := blueprint{Spec: spec, ctx: ctx, opts: opts, rules: rules, spent: spent, marks: map[string]int{}, index: map[string]int{}}
 	for rank, r := range rules {
 		n.needs.Txns = n.needs.Txns || r.Kind == machine.Transactions
 		n.needs.TxnTimes = n.needs.TxnTimes || r.Level == rdsg.StrictSerializable
@@ -51,33 +66,41 @@ func Compile(ctx context.Context, spec Spec, rules []machine.Rule[*View], opts m
 			n.marks[r.Name] = rank
 		}
 	}
-	n.start, n.crash = n.internInput(input{kind: inStart}), n.internInput(input{kind: inCrash})
-	n.restart, n.disconnect = n.internInput(input{kind: inRestart}), n.internInput(input{kind: inMoved, from: None})
 	for i := range spec.Nodes {
 		if err := n.addNode(i); err != nil {
 			return nil, fmt.Errorf("node %q: %w", spec.Nodes[i].Name, err)
 		}
 	}
-	return n, nil
+	return n.build(), nil
 }
 
-func (n *network) addNode(i int) error {
-	node := &n.Nodes[i]
-	data, err := codec.Pack(node.Initial)
+// build returns a network with empty tables.
+func (b *blueprint) build() *network {
+	n := &network{blueprint: *b}
+	n.start, n.crash = n.internInput(input{kind: inStart}), n.internInput(input{kind: inCrash})
+	n.restart, n.disconnect = n.internInput(input{kind: inRestart}), n.internInput(input{kind: inMoved, from: None})
+	for i := range n.Nodes {
+		n.enter = append(n.enter, n.internInput(input{kind: inMoved, from: i}))
+	}
+	return n
+}
+
+func (b *blueprint) addNode(i int) error {
+	node := &b.Nodes[i]
+	fields, err := tagsOf(reflect.ValueOf(node.Initial).Elem())
 	if err != nil {
 		return err
 	}
-	stable, err := stableFields(reflect.TypeOf(node.Initial).Elem())
+	data, err := codec.AppendNode(new(codec.Encoder), nil, node.Initial)
 	if err != nil {
-		return err
+		return fmt.Errorf(`%w; if that is real code, tag the field of the node onecopy:"opaque"`, err)
 	}
-	n.index[node.Name], n.initial, n.stable = i, append(n.initial, data), append(n.stable, stable)
-	n.enter = append(n.enter, n.internInput(input{kind: inMoved, from: i}))
+	b.index[node.Name], b.initial, b.fields = i, append(b.initial, string(data)), append(b.fields, fields)
 	if node.Station {
-		n.stations = append(n.stations, i)
+		b.stations = append(b.stations, i)
 	}
 	if node.mobile() {
-		n.mobiles = append(n.mobiles, i)
+		b.mobiles = append(b.mobiles, i)
 	}
 	return nil
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/zeebo/xxh3"
+
 	"github.com/onecopy-dev/onecopy/histories/linear"
 	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/show"
@@ -14,6 +16,7 @@ import (
 // A past is a summary of the history, with its verdict.
 type past struct {
 	data      string
+	hash      uint64
 	violation *machine.Violation
 	witnesses []int
 }
@@ -41,7 +44,7 @@ func (w *worker) internPast(s *summary.Summary) (uint32, error) {
 	if id, ok := w.pasts.find(data); ok {
 		return id, nil
 	}
-	p := &past{data: data}
+	p := &past{data: data, hash: xxh3.HashString(data)}
 	for rank, r := range w.rules {
 		if r.Kind == machine.CommitWitness && s.Committed() || r.Kind == machine.ReturnWitness && s.Returned() {
 			p.witnesses = append(p.witnesses, rank)

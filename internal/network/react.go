@@ -39,7 +39,7 @@ func (w *worker) react(local, input uint32) ([]outcome, error) {
 		l, in := w.locals.get(local), w.inputs.get(input)
 		outcomes, err := w.explore(l, in)
 		if err != nil {
-			return nil, fmt.Errorf("when %s: %w", w.describeInput(l.node, in), err)
+			return nil, w.blame(l, in, err)
 		}
 		id = w.reactions.add(key, &outcomes)
 	}
@@ -48,10 +48,14 @@ func (w *worker) react(local, input uint32) ([]outcome, error) {
 	return outcomes, nil
 }
 
+func (n *network) blame(l *local, in *input, err error) error {
+	return fmt.Errorf("when %s: %w", n.describeInput(l.node, in), err)
+}
+
 func (w *worker) explore(l *local, in *input) ([]outcome, error) {
 	var outcomes []outcome
 	for choices := []int(nil); ; {
-		r, err := w.runTested(l, in, choices)
+		r, err := w.runTested(l, in, choices, nil)
 		if err != nil {
 			return nil, err
 		}
@@ -71,14 +75,14 @@ func (w *worker) explore(l *local, in *input) ([]outcome, error) {
 }
 
 // runTested runs a handler, and then again to see that it does the same.
-func (w *worker) runTested(l *local, in *input, choices []int) (*run, error) {
+func (w *worker) runTested(l *local, in *input, choices []int, ask func(int) int) (*run, error) {
 	w.dec.SawEmptyMap, w.dec.SawLargeMap = false, false
-	r := w.run(l, in, choices, 0)
-	if r.mistake != nil {
-		return nil, r.mistake
+	r := w.run(l, in, choices, ask, 0)
+	if r.mistake != nil || w.live[l.node] != nil {
+		return r, r.mistake
 	}
 	for _, style := range w.dec.Reruns() {
-		if again := w.run(l, in, choices, style); !r.same(again) && !style.Excuses(again.failure) {
+		if again := w.run(l, in, r.choices, nil, style); !r.same(again) && !style.Excuses(again.failure) {
 			return nil, fmt.Errorf("%w: the handler gave two results; %s", machine.ErrNondeterministic, machine.Suspects)
 		}
 	}
@@ -87,9 +91,9 @@ func (w *worker) runTested(l *local, in *input, choices []int) (*run, error) {
 
 func (w *worker) decode(data string) any { return codec.Any.Decode(&w.dec, []byte(data)) }
 
-// run calls the handler on a fresh copy of the node.
-func (w *worker) run(l *local, in *input, choices []int, style codec.Style) (r *run) {
-	r = &run{worker: w, node: l.node, station: l.cell(), choices: slices.Clone(choices)}
+// run calls the handler on a fresh copy of the node, or on the node itself if it is live.
+func (w *worker) run(l *local, in *input, choices []int, ask func(int) int, style codec.Style) (r *run) {
+	r = &run{worker: w, node: l.node, station: l.cell(), choices: slices.Clone(choices), ask: ask}
 	w.dec.Style = style
 	defer func() {
 		if p := recover(); p != nil {
@@ -97,13 +101,20 @@ func (w *worker) run(l *local, in *input, choices []int, style codec.Style) (r *
 		}
 		w.dec.Style = 0
 	}()
-	node, self := w.decode(l.data), r.Self()
+	node, self := w.live[l.node], r.Self()
+	if node == nil {
+		node = w.decode(l.data)
+	}
 	switch in.kind {
 	case inMessage:
 		w.Handle(node, r, w.nameOf(in.from), w.decode(in.data))
 	case inTimer:
+		if at, _ := l.find(in.data); l.timers[at].kind == Alarm {
+			r.alarm = &l.timers[at]
+		}
 		w.Handle(node, r, self, w.decode(in.data))
 	case inStart:
+		r.untimely = asItStarts
 		w.Handle(node, r, self, w.Start)
 	case inRestart:
 		w.Handle(node, r, self, w.Restart)
@@ -112,11 +123,16 @@ func (w *worker) run(l *local, in *input, choices []int, style codec.Style) (r *
 		w.Handle(node, r, self, w.Moved(w.nameOf(l.cell()), w.nameOf(in.from)))
 	case inCrash:
 		before := node
-		node = w.decode(w.initial[l.node])
-		copyFields(node, before, w.stable[l.node])
+		node = w.declared(l.node)
+		if copyFields(node, before, w.fields[l.node].stable); w.live[l.node] != nil {
+			w.live[l.node] = node
+		}
 		r.Record(summary.Record{Kind: summary.Crash}, nil)
 	}
-	r.data = r.encode(node)
+	var err error
+	if r.data, err = w.encodeNode(node); err != nil {
+		r.refuse(err)
+	}
 	return r
 }
 
@@ -170,12 +186,16 @@ func (w *worker) conclude(l *local, in *input, r *run) outcome {
 }
 
 func (n *network) sendOf(from, to int, data string) send {
-	return send{to, n.internInput(input{inMessage, from, data}), n.Nodes[to].mobile() && from != to}
+	return send{to, n.internInput(input{kind: inMessage, from: from, data: data}), n.Nodes[to].mobile() && from != to}
+}
+
+func (l *local) find(data string) (at int, found bool) {
+	return slices.BinarySearchFunc(l.timers, data, func(t timer, data string) int { return strings.Compare(t.data, data) })
 }
 
 // cancel removes a timer if it is set, and returns where it belongs.
 func (l *local) cancel(data string) int {
-	at, found := slices.BinarySearchFunc(l.timers, data, func(t timer, data string) int { return strings.Compare(t.data, data) })
+	at, found := l.find(data)
 	if found {
 		l.timers = slices.Delete(l.timers, at, at+1)
 	}

@@ -62,6 +62,8 @@ const (
 	NumFaults
 )
 
+var faultNames = [NumFaults]string{"a loss", "a duplicate", "an early timeout", "a crash", "a partition", "a handoff", "a disconnection"}
+
 // A TimerKind says when a timer may fire.
 type TimerKind uint8
 

@@ -38,6 +38,9 @@ func (v *View) find(name string) *local {
 // Node returns the struct of a node.
 func (v *View) Node(name string) any {
 	l := v.find(name)
+	if live := v.w.live[l.node]; live != nil {
+		return live
+	}
 	return v.exhibit(&v.nodes, v.w.now.locals[l.node], l.data)
 }
 

@@ -1,6 +1,9 @@
 package network
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/onecopy-dev/onecopy/internal/codec"
 	"github.com/onecopy-dev/onecopy/internal/machine"
 )
@@ -9,6 +12,7 @@ type worker struct {
 	*network
 	now, next state
 	here      []*local // the locals of now
+	live      []any    // in a run, the nodes that have opaque fields
 	moves     []move
 	view      View
 	reached   []bool
@@ -24,9 +28,20 @@ type worker struct {
 	dec     codec.Decoder
 }
 
-func (n *network) NewWorker() machine.Worker {
+func (n *network) NewWorker() (machine.Worker, error) {
+	for i, f := range n.fields {
+		if len(f.opaque) > 0 {
+			return nil, fmt.Errorf("%w: node %q has opaque fields, which an exhaustive search cannot copy; use a random search, PCT or a fuzzer",
+				codec.ErrUnencodable, n.nameOf(i))
+		}
+	}
+	return n.newWorker(), nil
+}
+
+func (n *network) newWorker() *worker {
 	w := &worker{
 		network: n,
+		live:    make([]any, len(n.Nodes)),
 		now:     newState(len(n.Nodes)), next: newState(len(n.Nodes)),
 		here:    make([]*local, len(n.Nodes), len(n.Nodes)+8),
 		reached: make([]bool, len(n.rules), len(n.rules)+64),
@@ -96,6 +111,39 @@ func (w *worker) successors(visit func(*move, *outcome)) error {
 		}
 	}
 	return nil
+}
+
+func (w *worker) Retrace(path []int) []machine.Pick {
+	var picks []machine.Pick
+	var state []byte
+	// take counts down to the wanted successor, which w.next holds when it is visited.
+	var skip int
+	take := func(pick machine.Pick) {
+		if skip--; skip == -1 {
+			picks, state = append(picks, pick), slices.Clone(w.next.bytes)
+		}
+	}
+	for depth, n := range path {
+		var err error
+		if skip = n; depth == 0 {
+			err = w.starts(func(choices []int) { take(machine.Pick{Choices: choices}) })
+		} else {
+			w.load(state)
+			err = w.successors(func(m *move, o *outcome) {
+				pick := machine.Pick{Option: slices.Index(w.moves, *m)}
+				if o != nil {
+					pick.Choices = o.choices
+				}
+				if !slices.Equal(w.next.words, w.now.words) {
+					take(pick)
+				}
+			})
+		}
+		if err != nil || len(picks) == depth {
+			break
+		}
+	}
+	return picks
 }
 
 // judge returns the first property that the current state violates or, if it

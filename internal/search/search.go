@@ -1,14 +1,10 @@
-// Package search explores a machine breadth first, level by level, on all cores.
-//
-// A level is always judged to its end, even after a violation or the limit on
-// states. The verdict and the length of a counterexample therefore do not
-// depend on the number of workers.
+// Package search explores a machine on all cores, exhaustively or by many single
+// runs, within limits on states, memory and time.
 package search
 
 import (
 	"context"
 	"errors"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -17,8 +13,24 @@ import (
 	"github.com/onecopy-dev/onecopy/internal/memory"
 )
 
+// A Kind is a way to search.
+type Kind uint8
+
+// The kinds of search.
+const (
+	Exhaustive Kind = iota
+	Random
+	PCT
+)
+
 // Config sets up a search.
 type Config struct {
+	Kind Kind
+	// Seed, Runs and MaxSteps are for Random and PCT.
+	Seed     uint64
+	Runs     int64
+	MaxSteps int
+
 	Workers   int
 	Exact     bool
 	MaxStates int64 // 0 for no limit
@@ -29,8 +41,8 @@ type Config struct {
 
 // Counts say how far a search got.
 type Counts struct {
-	States, Transitions int64
-	// Depth is the number of steps to the deepest level that was judged.
+	States, Transitions, Runs int64
+	// Depth is the number of steps to the deepest state that was judged.
 	Depth int
 }
 
@@ -41,7 +53,7 @@ var (
 )
 
 // An Outcome is how a search ended. If it has neither a Finding nor a reason
-// that it Stopped, every reachable state was judged.
+// that it Stopped, every reachable state or every run was judged.
 type Outcome struct {
 	Counts
 	Finding *Finding
@@ -53,10 +65,8 @@ type Outcome struct {
 type Finding struct {
 	Violation *machine.Violation
 	Mistake   error
-	// Path is which initial state, and then which successor at each step. It is
-	// empty if the mistake belongs to no state.
-	Path  []int
-	State []byte
+	// Picks lead to the state. They are empty if the mistake belongs to none.
+	Picks []machine.Pick
 
 	at place
 }
@@ -69,11 +79,9 @@ func (f *Finding) outranks(g *Finding) bool {
 
 type search struct {
 	Config
-	machine  machine.Machine
-	seen     stateSet
-	frontier frontier
+	machine machine.Machine
 
-	states, transitions, depth atomic.Int64
+	states, transitions, runs, depth atomic.Int64
 
 	_       [64]byte    // the flags below are read for every state
 	closed  atomic.Bool // no more states are admitted; the level is still judged
@@ -96,7 +104,15 @@ func Run(ctx context.Context, m machine.Machine, cfg Config) Outcome {
 		return Outcome{Stopped: context.Cause(ctx)}
 	}
 	done := make(chan Outcome, 1)
-	go func() { done <- s.run() }()
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	go func() {
+		if cfg.Kind == Exhaustive {
+			done <- s.exhaust()
+		} else {
+			done <- s.sample(ctx)
+		}
+	}()
 
 	watch := time.NewTicker(10 * time.Millisecond)
 	defer watch.Stop()
@@ -117,6 +133,7 @@ func Run(ctx context.Context, m machine.Machine, cfg Config) Outcome {
 	}
 	s.stop(stopped)
 	s.aborted.Store(true)
+	cancel(stopped)
 	select {
 	case outcome := <-done:
 		return outcome
@@ -126,7 +143,7 @@ func Run(ctx context.Context, m machine.Machine, cfg Config) Outcome {
 }
 
 func (s *search) counts() Counts {
-	c := Counts{s.states.Load(), s.transitions.Load(), int(s.depth.Load())}
+	c := Counts{s.states.Load(), s.transitions.Load(), s.runs.Load(), int(s.depth.Load())}
 	if s.MaxStates > 0 {
 		c.States = min(c.States, s.MaxStates)
 	}
@@ -146,62 +163,31 @@ func (s *search) report(f *Finding) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if f.outranks(s.finding) {
-		f.State = slices.Clone(f.State)
 		s.finding = f
 	}
 	s.closed.Store(true)
 }
 
-func (s *search) run() Outcome {
-	s.seen = new(exactSet)
-	if !s.Exact {
-		t, err := newTable(s.Workers, s.MaxMemory)
-		if err != nil {
-			return Outcome{Stopped: ErrMemory}
-		}
-		s.seen = t
+// admit counts new states against the limit.
+func (s *search) admit(n int) {
+	if states := s.states.Add(int64(n)); s.MaxStates > 0 && states > s.MaxStates {
+		s.stop(ErrStates)
 	}
-	defer s.seen.free()
-	workers := make([]*worker, s.Workers)
-	for i := range workers {
-		workers[i] = &worker{search: s, model: s.machine.NewWorker(), out: s.frontier.exchange(nil)}
-	}
+}
 
-	s.together(workers[:1], (*worker).start)
-	var before Counts
-	for depth := 0; !s.closed.Load() && len(s.frontier.next) > 0; depth++ {
-		level := s.frontier.advance()
-		s.depth.Store(int64(depth))
-		before = s.counts()
-		var taken atomic.Int64
-		s.together(workers[:min(len(workers), len(level))], func(w *worker) { w.expand(level, &taken) })
-	}
-
-	outcome := Outcome{Counts: s.counts(), Reached: make([]bool, len(s.machine.Properties()))}
-	for _, w := range workers {
-		if err := w.model.Finish(); err != nil {
-			s.report(&Finding{Mistake: err, at: nowhere})
-		}
-		for rank, reached := range w.model.Reached() {
-			outcome.Reached[rank] = outcome.Reached[rank] || reached
-		}
-	}
+func (s *search) outcome(reached []bool) Outcome {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if outcome.Finding, outcome.Stopped = s.finding, s.stopped; s.finding != nil && s.finding.at != nowhere {
-		outcome.Counts = before // how much of the next level was built is chance
-		s.finding.Path = s.frontier.path(s.finding.at)
-	}
-	return outcome
+	return Outcome{s.counts(), s.finding, s.stopped, reached}
 }
 
 const nowhere place = -1
 
-// together runs work on each worker and waits. A goroutine that is made to exit
+// together runs work on n goroutines and waits. A goroutine that is made to exit
 // leaves states unjudged, which must not pass for a complete search.
-func (s *search) together(workers []*worker, work func(*worker)) {
+func (s *search) together(n int, work func(i int)) {
 	var wg sync.WaitGroup
-	for _, w := range workers {
+	for i := range n {
 		wg.Go(func() {
 			finished := false
 			defer func() {
@@ -209,7 +195,7 @@ func (s *search) together(workers []*worker, work func(*worker)) {
 					s.report(&Finding{Mistake: errors.New("the model ended its goroutine, as t.Fatal does; panic instead"), at: nowhere})
 				}
 			}()
-			work(w)
+			work(i)
 			finished = true
 		})
 	}

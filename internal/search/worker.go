@@ -13,12 +13,14 @@ const batchSize = 256
 
 type worker struct {
 	*search
-	model   machine.Worker
-	batch   machine.Batch
-	parents []brood
-	prints  [batchSize]uint64
-	fresh   []int
-	out     *chunk
+	seen     stateSet
+	frontier *frontier
+	model    machine.Worker
+	batch    machine.Batch
+	parents  []brood
+	prints   [batchSize]uint64
+	fresh    []int
+	out      *chunk
 }
 
 // A brood is the successors of one state: those of the batch from first on.
@@ -28,16 +30,11 @@ type brood struct {
 }
 
 func (w *worker) start() {
-	starts, err := w.model.Starts()
-	if err != nil {
+	if err := w.model.Starts(&w.batch); err != nil {
 		w.report(&Finding{Mistake: err, at: nowhere})
 		return
 	}
 	w.parents = append(w.parents, brood{})
-	for _, s := range starts {
-		w.batch.Data = append(w.batch.Data, s.State...)
-		w.batch.Ends = append(w.batch.Ends, len(w.batch.Data))
-	}
 	w.handOver()
 }
 
@@ -50,7 +47,7 @@ func (w *worker) expand(level []*chunk, taken *atomic.Int64) {
 			state, states = cutState(states)
 			w.parents = append(w.parents, brood{placeOf(i, n), w.batch.Len()})
 			if violation, err := w.model.Expand(state, &w.batch); violation != nil || err != nil {
-				w.report(&Finding{Violation: violation, Mistake: err, State: state, at: placeOf(i, n)})
+				w.report(&Finding{Violation: violation, Mistake: err, at: placeOf(i, n)})
 			}
 			if w.batch.Len() >= batchSize || len(w.parents) >= batchSize {
 				w.flush()
@@ -91,9 +88,7 @@ func (w *worker) flush() {
 		}
 	}
 	w.transitions.Add(b.Transitions)
-	if states := w.states.Add(int64(len(w.fresh))); w.MaxStates > 0 && states > w.MaxStates {
-		w.stop(ErrStates)
-	}
+	w.admit(len(w.fresh))
 	b.Truncate(0)
 	b.Transitions, w.parents = 0, w.parents[:0]
 }

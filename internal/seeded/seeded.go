@@ -24,3 +24,18 @@ func Check(t *testing.T, cases int, property func(*rapid.T)) {
 	}
 	rapid.Check(t, property)
 }
+
+// Covers fails t unless each of the kinds makes up so many percent of a tally. A
+// generator that drifts to trivial cases would otherwise go on passing.
+func Covers[K comparable](t *testing.T, tally map[K]int, percent float64, kinds ...K) {
+	t.Helper()
+	total := 0
+	for _, n := range tally {
+		total += n
+	}
+	for _, kind := range kinds {
+		if tally[kind] == 0 || float64(tally[kind]) < percent/100*float64(total) {
+			t.Errorf("under %v%% of the cases are %v: %v", percent, kind, tally)
+		}
+	}
+}

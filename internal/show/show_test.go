@@ -1,6 +1,8 @@
 package show
 
 import (
+	"os/exec"
+	"path/filepath"
 	"testing"
 	"time"
 
@@ -51,5 +53,17 @@ func TestChangesShowOnlyWhatChanged(t *testing.T) {
 	want := []string{`node.n: 1 → 2`, `node.peers["p"]: removed nil`, `node.body: nil → ping`, `node.log[1]: added "b"`}
 	if diff := cmp.Diff(want, Changes("node", before, after)); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestPrintedPathIsOneShellWord(t *testing.T) {
+	if _, err := exec.LookPath("sh"); err != nil {
+		t.Skip("there is no sh")
+	}
+	for _, path := range []string{"out/a.json", "it's $HOME; `x`/a b.json", "-rf"} {
+		got, err := exec.Command("sh", "-c", "printf %s "+ShellWord(path)).Output()
+		if err != nil || filepath.Clean(string(got)) != filepath.Clean(path) || got[0] == '-' {
+			t.Errorf("%q became %q, %v", path, got, err)
+		}
 	}
 }

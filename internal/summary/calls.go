@@ -16,6 +16,7 @@ type call struct {
 	F, Key           string
 	Argument, Result string
 	Returned, Lost   bool
+	Failed           bool // and so also Lost
 	After            []string
 }
 
@@ -32,12 +33,12 @@ func (s *Summary) applyCall(r Record) error {
 	switch {
 	case r.Kind == Call && open:
 		return fmt.Errorf("%s %s while its call of %q is open; a node makes one call at a time", r.Node, r, latest.F)
-	case r.Kind == Return && !open:
+	case r.Kind != Call && r.Kind != Crash && !open:
 		return fmt.Errorf("%s %s, but has no open call", r.Node, r)
 	case r.Kind == Return:
 		latest.Returned, latest.Result = true, r.Value
-	case r.Kind == Crash && open:
-		latest.Lost = true
+	case r.Kind != Call && open:
+		latest.Lost, latest.Failed = true, r.Kind == Fail
 	case r.Kind == Call:
 		c := call{Node: r.Node, F: r.F, Key: r.Key, Argument: r.Value}
 		if latest != nil {
@@ -80,7 +81,9 @@ func (s *Summary) CallHistory() histories.History {
 		func(i int) { add(i, histories.Invoke, s.Calls[i].Argument) },
 		func(i int) { add(i, histories.OK, s.Calls[i].Result) })
 	for i, c := range s.Calls {
-		if !c.Returned {
+		if c.Failed {
+			add(i, histories.Fail, c.Argument)
+		} else if !c.Returned {
 			add(i, histories.Info, c.Argument)
 		}
 	}

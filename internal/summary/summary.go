@@ -25,7 +25,9 @@ const (
 	Abort
 	Call
 	Return
-	Crash // the node's open call, if any, will never return
+	Fail    // the node's open call did not take effect
+	Abandon // the node's open call will never return
+	Crash   // nor will it now, if there is one
 )
 
 // A Record is one thing that a handler added to the history.
@@ -66,6 +68,10 @@ func (r Record) String() string {
 		return fmt.Sprintf("calls %s(%s)", show.Text(r.F), strings.Join(args, ", "))
 	case Return:
 		return "returns " + show.Value(codec.Unpack(r.Value))
+	case Fail:
+		return "its call fails"
+	case Abandon:
+		return "gives up its call"
 	}
 	return "loses its memory and its timers"
 }
@@ -84,13 +90,10 @@ type Needs struct {
 
 // Wants reports whether a record of this kind could change a verdict.
 func (n Needs) Wants(k Kind) bool {
-	switch {
-	case k == Begin:
-		return n.TxnTimes
-	case k < Call:
-		return n.Txns
+	if k == Crash {
+		return n.Txns || n.Calls
 	}
-	return n.Calls
+	return k < Call && n.Txns || k >= Call && n.Calls
 }
 
 // Apply adds r to s. An error is a mistake in the model.
@@ -99,8 +102,11 @@ func (s *Summary) Apply(r Record, needs Needs) error {
 	case !needs.Wants(r.Kind):
 		return nil
 	case r.Kind < Call:
-		s.applyTxn(r, needs.TxnTimes)
-		return nil
+		return s.applyTxn(r, needs.TxnTimes)
+	case r.Kind == Crash:
+		for i := range s.Copies {
+			s.Copies[i].Redoing = s.Copies[i].Redoing || s.Copies[i].Node == r.Node
+		}
 	}
 	return s.applyCall(r)
 }

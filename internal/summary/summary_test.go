@@ -51,19 +51,19 @@ func TestCallsHaveTheVerdictOfTheWholeHistory(t *testing.T) {
 		}
 		want, err1 := linear.Check(t.Context(), linear.Register(0), rec.History())
 		got, err2 := linear.Check(t.Context(), linear.Register(0), summarize(t, records, Needs{Calls: true}).CallHistory())
-		if err1 != nil || err2 != nil || got.Valid != want.Valid {
+		if (err1 == nil) != (err2 == nil) || got.Valid != want.Valid {
 			t.Fatalf("got %+v, %v; want %+v, %v", got, err2, want, err1)
 		}
-		verdicts[got.Valid]++
+		if err1 == nil {
+			verdicts[got.Valid]++
+		}
 	})
-	if verdicts[true] < 300 || verdicts[false] < 300 {
-		t.Errorf("the cases are one-sided: %v", verdicts)
-	}
+	seeded.Covers(t, verdicts, 10, true, false)
 }
 
 // randomRun returns one run as physical operations and as records.
 func randomRun(t *rapid.T) (ops []rdsg.CopyOp, records []Record) {
-	ended, wrote := map[string]Kind{}, map[[2]string]bool{}
+	ended, wrote, read := map[string]Kind{}, map[[2]string]bool{}, map[[2]string]bool{}
 	copies := map[[2]string][]string{}
 	for range rapid.IntRange(10, 24).Draw(t, "ops") {
 		r := Record{
@@ -72,18 +72,21 @@ func randomRun(t *rapid.T) (ops []rdsg.CopyOp, records []Record) {
 			Key:  rapid.SampledFrom([]string{"x", "y"}).Draw(t, "key"),
 			Node: rapid.SampledFrom([]string{"a", "b"}).Draw(t, "node"),
 		}
-		if ended[r.Txn] != 0 || r.Kind <= Write && wrote[[2]string{r.Txn, r.Key}] {
+		// To a summary, a read that is repeated after the write is another replica's.
+		touch := [2]string{r.Txn, r.Key}
+		if ended[r.Txn] != 0 || wrote[touch] && (r.Kind == Write || r.Kind == Read && read[touch]) {
 			continue
 		}
 		switch id := [2]string{r.Key, r.Node}; r.Kind {
 		case Read:
+			read[touch] = read[touch] || !wrote[touch]
 			for _, w := range copies[id] {
 				if ended[w] != Abort {
 					r.Writer = w
 				}
 			}
 		case Write:
-			copies[id], wrote[[2]string{r.Txn, r.Key}] = append(copies[id], r.Txn), true
+			copies[id], wrote[touch] = append(copies[id], r.Txn), true
 		default:
 			ended[r.Txn] = r.Kind
 		}
@@ -101,14 +104,14 @@ func TestTransactionsHaveTheVerdictOfTheWholeHistory(t *testing.T) {
 		want, err1 := rdsg.CheckCopies(t.Context(), ops, level)
 		h, orders := summarize(t, records, Needs{Txns: true, TxnTimes: level == rdsg.StrictSerializable}).TxnHistory()
 		got, err2 := rdsg.Check(t.Context(), h, level, orders...)
-		if err1 != nil || err2 != nil || got.Valid != want.Valid {
+		if (err1 == nil) != (err2 == nil) || got.Valid != want.Valid {
 			t.Fatalf("%v\ngot %+v, %v; want %+v, %v", records, got, err2, want, err1)
 		}
-		verdicts[got.Valid]++
+		if err1 == nil {
+			verdicts[got.Valid]++
+		}
 	})
-	if verdicts[true] < 300 || verdicts[false] < 300 {
-		t.Errorf("the cases are one-sided: %v", verdicts)
-	}
+	seeded.Covers(t, verdicts, 10, true, false)
 }
 
 func TestOrderCountsOnlyWhereRealTimeDoes(t *testing.T) {

@@ -2,6 +2,7 @@ package summary
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -11,6 +12,7 @@ import (
 
 type txn struct {
 	Name               string
+	Begun              bool
 	Committed, Aborted bool // both, in a broken protocol
 	Reads              []read
 	Writes             []string
@@ -19,7 +21,7 @@ type txn struct {
 
 type read struct {
 	Key, Writer string
-	// Late says that the transaction's own version was already at that copy.
+	// Late says that the transaction had written the key, and so should have read that.
 	Late bool
 }
 
@@ -38,6 +40,8 @@ func compareReads(a, b read) int {
 type replica struct {
 	Key, Node string
 	Writers   []string // in order of installation
+	// Redoing says that the node has crashed, and so may install versions again.
+	Redoing bool
 }
 
 func compareReplicas(a, b replica) int {
@@ -54,7 +58,7 @@ func ensure[T any](list *[]T, v T, compare func(a, b T) int) *T {
 	return &(*list)[i]
 }
 
-func (s *Summary) applyTxn(r Record, timed bool) {
+func (s *Summary) applyTxn(r Record, timed bool) error {
 	begun := txn{Name: r.Txn}
 	for _, earlier := range s.Txns {
 		if timed && earlier.Committed {
@@ -64,16 +68,22 @@ func (s *Summary) applyTxn(r Record, timed bool) {
 	t := ensure(&s.Txns, begun, func(a, b txn) int { return strings.Compare(a.Name, b.Name) })
 	here := replica{Key: r.Key, Node: r.Node}
 	switch r.Kind {
+	case Begin:
+		if t.Begun {
+			return fmt.Errorf("%s a second time; each transaction needs a name of its own, also after a crash", r)
+		}
+		t.Begun = true
 	case Read:
+		// A replica that runs the transaction later repeats its reads, before its own write.
 		i, found := slices.BinarySearchFunc(s.Copies, here, compareReplicas)
-		if late := found && slices.Contains(s.Copies[i].Writers, r.Txn); !t.Aborted && r.Writer != r.Txn {
+		late := found && slices.Contains(s.Copies[i].Writers, r.Txn) && !s.Copies[i].Redoing ||
+			slices.Contains(t.Writes, r.Key) && !slices.Contains(t.Reads, read{Key: r.Key, Writer: r.Writer})
+		if !t.Aborted && r.Writer != r.Txn {
 			ensure(&t.Reads, read{r.Key, r.Writer, late}, compareReads)
 		}
 	case Write:
 		if ensure(&t.Writes, r.Key, strings.Compare); !t.Aborted {
-			if c := ensure(&s.Copies, here, compareReplicas); !slices.Contains(c.Writers, r.Txn) {
-				c.Writers = append(c.Writers, r.Txn)
-			}
+			ensure(&s.Copies, here, compareReplicas).install(r.Txn)
 		}
 	case Commit:
 		t.Committed = true
@@ -84,6 +94,16 @@ func (s *Summary) applyTxn(r Record, timed bool) {
 			s.Copies[i].Writers = slices.DeleteFunc(s.Copies[i].Writers, func(w string) bool { return w == r.Txn })
 		}
 		s.Copies = slices.DeleteFunc(s.Copies, func(c replica) bool { return len(c.Writers) == 0 })
+	}
+	return nil
+}
+
+// install adds a writer. One that comes back after another has overwritten it
+// closes a cycle, so a third time says nothing new.
+func (c *replica) install(writer string) {
+	first := slices.Index(c.Writers, writer)
+	if first < 0 || !c.Redoing && first < len(c.Writers)-1 && !slices.Contains(c.Writers[first+1:], writer) {
+		c.Writers = append(c.Writers, writer)
 	}
 }
 

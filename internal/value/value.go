@@ -15,10 +15,10 @@ func Equal(a, b any) bool {
 // Key returns a map key that is the same for Equal values, and false if v is
 // not of a kind that can have one.
 func Key(v any) (any, bool) {
+	v = widen(v)
 	if b, ok := v.([]byte); ok {
 		return byteString(b), true
 	}
-	v = widen(v)
 	if v == nil {
 		return nil, true
 	}
@@ -29,6 +29,9 @@ func Key(v any) (any, bool) {
 type byteString string
 
 func widen(v any) any {
+	if b, ok := v.([]byte); ok && b == nil { // what many stores return for a missing key
+		return nil
+	}
 	switch r := reflect.ValueOf(v); {
 	case r.CanInt():
 		return r.Int()

@@ -1,0 +1,142 @@
+// Package fuzz searches a model with go test -fuzz, or with rapid.
+//
+// Both shrink a violation as package checker does, print its trace and the
+// command that replays it, and save a dump. Of checker's options they heed
+// [checker.Only] and [checker.MaxSteps].
+package fuzz
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/internal/gotest"
+	"github.com/onecopy-dev/onecopy/internal/machine"
+	"github.com/onecopy-dev/onecopy/internal/settings"
+	"github.com/onecopy-dev/onecopy/internal/walk"
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// Target makes f a fuzz target for m. Its one argument is a []byte, and any
+// bytes are a schedule: two for each step. It adds a few arbitrary ones to the
+// seed corpus, which plain go test runs.
+func Target(f *testing.F, m model.Model, opts ...checker.Option) {
+	f.Helper()
+	s, err := newSubject(m, opts)
+	if err != nil {
+		f.Fatalf("onecopy: %v", err)
+	}
+	if path := os.Getenv(gotest.ReplayVariable); path != "" {
+		checker.TestDump(f, m, path)
+		f.Skip("replayed a dump")
+	}
+	seeds := rand.NewChaCha8([32]byte{})
+	for _, size := range []int{0, 16, 64, 64, 128, 128, 256, 1024} {
+		seed := make([]byte, size)
+		_, _ = seeds.Read(seed) // it cannot fail
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, schedule []byte) {
+		var policy walk.Bytes
+		policy.Reset(schedule)
+		if failure := s.try(f.Name(), &policy); failure != "" {
+			t.Fatal(failure)
+		}
+	})
+}
+
+// Property returns a property for rapid.Check that takes one random run of m.
+// Rapid checks 100 by default; its flag -rapid.checks asks for more.
+func Property(m model.Model, opts ...checker.Option) func(*rapid.T) {
+	s, err := newSubject(m, opts)
+	return func(t *rapid.T) {
+		t.Helper()
+		if err != nil {
+			t.Fatalf("onecopy: %v", err)
+		}
+		// Rapid favours small numbers, so one draw would often repeat a run.
+		seed := rapid.SliceOfN(rapid.Uint64(), 4, 4).Draw(t, "seed")
+		var policy walk.Random
+		policy.Reset(machine.Mix(machine.Mix(seed[0], seed[1]), seed[2]), int64(seed[3]))
+		if path := os.Getenv(gotest.ReplayVariable); path != "" {
+			s.replay(t, path)
+		} else if failure := s.try(t.Name(), &policy); failure != "" {
+			t.Fatal(failure)
+		}
+	}
+}
+
+// A subject is a model, ready to be run.
+type subject struct {
+	model  model.Model
+	walker walk.Walker
+	// The report of each property's first violation. The fuzzer and rapid go on to
+	// minimize their input, and each attempt would be shrunk and dumped again.
+	reports map[string]string
+}
+
+func newSubject(m model.Model, opts []checker.Option) (*subject, error) {
+	cfg, err := settings.From(opts)
+	if err != nil {
+		return nil, err
+	}
+	compiled, err := machine.Compile(context.Background(), m, machine.Options{Only: cfg.Only, Afresh: os.Getenv("AFRESH") != ""})
+	if err != nil {
+		return nil, err
+	}
+	s := &subject{m, walk.Walker{Runner: compiled.NewRunner(), MaxSteps: cfg.MaxSteps}, map[string]string{}}
+	return s, nil
+}
+
+// try takes one run, and returns the report of its failure, or "".
+func (s *subject) try(test string, policy walk.Policy) string {
+	var trace walk.Trace
+	v, err := s.walker.Run(context.Background(), policy, &trace)
+	if err == nil && v != nil && s.reports[v.Property] == "" {
+		s.reports[v.Property], err = s.report(test, trace, v.Property)
+	}
+	switch {
+	case err != nil:
+		return "onecopy: " + err.Error()
+	case v != nil:
+		return s.reports[v.Property]
+	}
+	return ""
+}
+
+// shrinkTime keeps within the ten seconds after which go test -fuzz takes an input to hang.
+const shrinkTime = 6 * time.Second
+
+func (s *subject) report(test string, trace walk.Trace, property string) (string, error) {
+	ctx, cancel := context.WithTimeout(context.Background(), shrinkTime)
+	defer cancel()
+	story, err := walk.Tell(s.walker.Runner, s.walker.Shrink(ctx, trace, property).Picks())
+	if err != nil {
+		return "", err
+	}
+	d := &checker.Dump{Property: property, Start: story.Steps[0].Name}
+	for _, step := range story.Steps[1:] {
+		d.Steps = append(d.Steps, step.Name)
+	}
+	result, err := checker.Replay(context.Background(), s.model, d)
+	if err != nil || result.Counterexample == nil {
+		return "", walk.Irreproducible(property)
+	}
+	return fmt.Sprintf("\n%v\n%s", result.Counterexample, gotest.Save(test, result.Counterexample.Dump(test, nil))), nil
+}
+
+func (s *subject) replay(t *rapid.T, path string) {
+	d, err := checker.ReadDump(path)
+	if err != nil {
+		t.Fatalf("onecopy: %v", err)
+	}
+	if result, _ := checker.Replay(t.Context(), s.model, d); result.Verdict != checker.NotFound {
+		t.Fatalf("replaying %s:\n%v", path, result)
+	}
+}

@@ -1,0 +1,96 @@
+package flat
+
+import (
+	"strconv"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/onecopy-dev/onecopy/internal/codec"
+	"github.com/onecopy-dev/onecopy/internal/machine"
+	"github.com/onecopy-dev/onecopy/internal/show"
+)
+
+// A runner's options are the successors of its state, and each action is a lane.
+type runner[S, A any] struct {
+	*worker[S, A]
+	started    bool
+	current    []byte
+	successors machine.Batch
+	actions    []A
+	options    []machine.Option
+
+	actionCodec codec.Codec[A]
+	encodable   bool
+	key         []byte
+}
+
+func (sys *system[S, A]) NewRunner() machine.Runner {
+	r := &runner[S, A]{worker: sys.newWorker()}
+	var err error
+	r.actionCodec, err = codec.For[A]()
+	r.encodable = err == nil
+	add := r.step
+	r.step = func(action A, s S) {
+		if add(action, s); r.successors.Len() > len(r.actions) {
+			r.actions = append(r.actions, action)
+		}
+	}
+	return r
+}
+
+func (r *runner[S, A]) Reset() {
+	r.started = false
+	clear(r.reached)
+}
+
+func (r *runner[S, A]) Look() (_ []machine.Option, v *machine.Violation, err error) {
+	r.successors.Truncate(0)
+	r.actions, r.options = r.actions[:0], r.options[:0]
+	if r.started {
+		v, err = r.Expand(r.current, &r.successors)
+	} else {
+		err = r.Starts(&r.successors)
+	}
+	if v != nil || err != nil {
+		return nil, v, err
+	}
+	for i := range r.successors.Len() {
+		lane := uint64(i)
+		if r.started {
+			lane = r.hash(&r.actions[i])
+		}
+		r.options = append(r.options, machine.Option{Lane: lane, Event: lane, Spontaneous: true})
+	}
+	return r.options, nil, nil
+}
+
+func (r *runner[S, A]) hash(action *A) uint64 {
+	if r.encodable {
+		var err error
+		if r.key, err = r.actionCodec.Append(&r.enc, r.key[:0], action); err == nil {
+			return xxh3.Hash(r.key)
+		}
+	}
+	return xxh3.HashString(actionName(*action))
+}
+
+func (r *runner[S, A]) Take(option int, _ func(int) int, tell *machine.Step) error {
+	next := r.successors.State(option)
+	switch {
+	case tell != nil && r.started:
+		tell.Changes = show.Changes("", r.decode(r.current, 0), r.decode(next, 0))
+	case tell != nil:
+		tell.Effects = []string{show.Value(r.decode(next, 0))}
+	}
+	r.started, r.current = true, append(r.current[:0], next...)
+	return nil
+}
+
+func (r *runner[S, A]) Name(option int) string {
+	if !r.started {
+		return "Init[" + strconv.Itoa(option) + "]"
+	}
+	return actionName(r.actions[option])
+}
+
+func (r *runner[S, A]) Fingerprint() uint64 { return xxh3.Hash(r.current) }

@@ -1,0 +1,36 @@
+// Package gotest is what the entry points under go test share: where dumps go,
+// and the command that replays one.
+package gotest
+
+import (
+	"cmp"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/onecopy-dev/onecopy/internal/show"
+)
+
+// ReplayVariable holds the path of a dump for a test to replay, in place of its search.
+const ReplayVariable = "ONECOPY_REPLAY"
+
+// Save saves a dump of the named test, and returns the lines that end its failure.
+func Save(test string, dump interface{ Save(string) (string, error) }) string {
+	path, err := dump.Save(cmp.Or(os.Getenv("ONECOPY_OUT"), "onecopy-out"))
+	if err == nil {
+		path, err = filepath.Abs(path)
+	}
+	if err != nil {
+		return err.Error()
+	}
+	levels := strings.Split(test, "/")
+	for i, level := range levels {
+		levels[i] = "^" + regexp.QuoteMeta(level) + "$"
+	}
+	return "dump: " + path + "\nreplay: " + ReplayVariable + "=" + show.ShellWord(path) +
+		" go -C " + show.ShellWord(packageDir) + " test -count=1 -run " + show.ShellWord(strings.Join(levels, "/"))
+}
+
+// packageDir is where go test starts a test binary, before any test changes folder.
+var packageDir, _ = os.Getwd()

@@ -1,0 +1,247 @@
+package network
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/internal/machine"
+)
+
+// A runner takes the same moves as a worker, on tables of its own. It asks for a
+// handler's choices as they come, where a worker tries them all.
+type runner struct {
+	*worker
+	started   bool
+	unstarted []byte // the state before the start
+	options   []machine.Option
+	answers   memo[*answer]
+	misses    int
+	// deadlocks says that a property asks whether a state is stuck, and opaque
+	// that some node is live, so that no step can be tried out.
+	deadlocks, opaque bool
+}
+
+// An answer is what is known of a reaction after some choices: its outcome, or
+// else the number of alternatives in its next choice.
+type answer struct {
+	outcome *outcome
+	limit   int
+	after   map[int]*answer
+}
+
+const (
+	// A runner's tables are dropped after so many handler calls, since in a large
+	// model they would only grow.
+	maxMisses = 100_000
+	// So many of those are tested for determinism.
+	testedMisses = 2000
+)
+
+func (n *network) NewRunner() machine.Runner {
+	return &runner{
+		worker:    &worker{network: n},
+		misses:    maxMisses,
+		deadlocks: machine.Has(n.rules, machine.Deadlock),
+		opaque:    slices.ContainsFunc(n.fields, func(f taggedFields) bool { return len(f.opaque) > 0 }),
+	}
+}
+
+func (r *runner) Reset() {
+	if r.misses >= maxMisses {
+		mistake := r.Finish()
+		r.worker, r.answers, r.unstarted, r.misses = r.build().newWorker(), newMemo[*answer](64), nil, 0
+		r.view.mistake = mistake
+	}
+	r.started = false
+	clear(r.reached)
+	for node, f := range r.fields {
+		if len(f.opaque) > 0 {
+			r.live[node] = r.declared(node)
+		}
+	}
+}
+
+func (r *runner) Look() ([]machine.Option, *machine.Violation, error) {
+	if !r.started {
+		return append(r.options[:0], machine.Option{}), nil, nil
+	}
+	if v := r.judge(false); v != nil || r.view.mistake != nil {
+		return nil, v, r.view.mistake
+	}
+	if err := r.enumerate(); err != nil {
+		return nil, nil, err
+	}
+	if r.deadlocks {
+		if v, err := r.judgeIfStuck(); v != nil || err != nil {
+			return nil, v, err
+		}
+	}
+	r.options = r.options[:0]
+	for i := range r.moves {
+		r.options = append(r.options, r.option(&r.moves[i]))
+	}
+	return r.options, nil, nil
+}
+
+func (r *runner) judgeIfStuck() (*machine.Violation, error) {
+	doubtful := false
+	for _, m := range r.moves {
+		switch _, fault := m.kind.fault(); {
+		case fault:
+		case !r.opaque && (m.kind == fire || m.kind == deliver && m.head.from == m.node):
+			doubtful = true // it may leave everything as it is
+		default:
+			return nil, nil
+		}
+	}
+	if doubtful {
+		r.misses++
+		return r.Expand(slices.Clone(r.now.bytes), new(machine.Batch))
+	}
+	return r.judge(true), r.view.mistake
+}
+
+func (r *runner) option(m *move) machine.Option {
+	var o machine.Option
+	if fault, ok := m.kind.fault(); ok {
+		o.Fault = uint8(fault) + 1
+	}
+	lane := func(class moveKind, peer int, typ uint32) uint64 {
+		return machine.Mix(uint64(m.node)<<32|uint64(typ), uint64(peer)<<8|uint64(class))
+	}
+	switch m.kind {
+	case deliver, drop, lose, duplicate:
+		in := r.inputs.get(m.input)
+		o.Lane, o.Event, o.Urgent = lane(deliver, in.from, typeOf(in)), in.hash, m.head.instant
+	case fire, fireEarly:
+		in := r.inputs.get(m.input)
+		o.Lane, o.Event, o.Spontaneous = lane(fire, 0, typeOf(in)), in.hash, true
+	case handoff, reconnect:
+		// What is still to be heard changes less than what went by, as a trace shrinks.
+		start, end := r.sentBy(r.inboxes.get(r.now.inboxes[m.node]), m.where)
+		o.Lane, o.Event = lane(handoff, m.where, 0), uint64(end-start-m.missed)
+	default:
+		o.Lane = lane(m.kind, m.where, 0)
+	}
+	return o
+}
+
+// typeOf returns the id of a message's type, with which its encoding begins.
+func typeOf(in *input) uint32 { return binary.BigEndian.Uint32([]byte(in.data[:4])) }
+
+func (r *runner) Name(option int) string {
+	if !r.started {
+		return "start"
+	}
+	return r.describeMove(&r.moves[option])
+}
+
+func (r *runner) Take(option int, choose func(int) int, tell *machine.Step) (err error) {
+	if !r.started {
+		err = r.takeStart(choose, tell)
+	} else if m := &r.moves[option]; !m.kind.reacts() {
+		err = r.apply(m, nil)
+	} else {
+		var o *outcome
+		if o, err = r.reactOnce(r.now.locals[m.node], m.input, choose, tell); err == nil {
+			err = r.apply(m, o)
+		}
+	}
+	if err == nil {
+		r.started = true
+		r.load(r.next.bytes)
+	}
+	return err
+}
+
+func (r *runner) takeStart(choose func(int) int, tell *machine.Step) error {
+	if r.unstarted == nil {
+		if err := r.declare(); err != nil {
+			return err
+		}
+		r.unstarted = slices.Clone(r.now.bytes)
+	}
+	copy(r.next.bytes, r.unstarted)
+	for node := range r.Nodes {
+		o, err := r.reactOnce(r.next.locals[node], r.start, choose, tell)
+		if err == nil {
+			err = r.takeEffect(node, o)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// reactOnce returns the outcome of an input for the choices that choose makes.
+func (r *runner) reactOnce(local, input uint32, choose func(int) int, tell *machine.Step) (*outcome, error) {
+	l, key := r.locals.get(local), pairOf(local, input)
+	memoized := tell == nil && r.live[l.node] == nil && !r.opts.Afresh
+	var choices []int
+	for a := r.answers.slot(key).value; memoized && a != nil; a = a.after[choices[len(choices)-1]] {
+		if a.outcome != nil {
+			return a.outcome, nil
+		}
+		choices = append(choices, choose(a.limit))
+	}
+
+	in := r.inputs.get(input)
+	var done *run
+	var err error
+	if r.misses++; r.opts.Thorough || r.misses <= testedMisses {
+		done, err = r.runTested(l, in, choices, choose)
+	} else {
+		done = r.run(l, in, choices, choose, 0)
+		err = done.mistake
+	}
+	if err != nil {
+		return nil, r.blame(l, in, err)
+	}
+	o := r.conclude(l, in, done)
+	if memoized {
+		r.remember(key, done, &o)
+	}
+	if tell != nil {
+		r.tell(tell, l, done)
+	}
+	return &o, nil
+}
+
+func (r *runner) remember(key pair, done *run, o *outcome) {
+	a := r.answers.slot(key).value
+	if a == nil {
+		a = new(answer)
+		r.answers.put(key, a)
+	}
+	for i, limit := range done.limits {
+		if a.after == nil {
+			a.limit, a.after = limit, map[int]*answer{}
+		}
+		if a.after[done.choices[i]] == nil {
+			a.after[done.choices[i]] = new(answer)
+		}
+		a = a.after[done.choices[i]]
+	}
+	a.outcome = o
+}
+
+func (r *runner) tell(step *machine.Step, before *local, done *run) {
+	prefix, choices := "", machine.NameChoices(done.choices)
+	if !r.started { // one step for all nodes
+		if prefix = r.shown(done.node) + ": "; choices != "" {
+			choices = "; " + r.shown(done.node) + choices
+		}
+	}
+	step.Name += choices
+	r.describeRun(step, before, done, prefix)
+}
+
+func (r *runner) Fingerprint() uint64 {
+	n := len(r.now.words)
+	hash := machine.Mix(r.pasts.get(*r.now.past).hash, uint64(r.now.words[n-1])<<32|uint64(r.now.words[n-2]))
+	for node, l := range r.here {
+		hash = machine.Mix(hash^l.hash, r.inboxes.get(r.now.inboxes[node]).hash)
+	}
+	return hash
+}

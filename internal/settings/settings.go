@@ -1,0 +1,69 @@
+// Package settings holds what checker's options set, so that package fuzz can
+// take the same options.
+package settings
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/onecopy-dev/onecopy/internal/search"
+)
+
+// Settings are the options of a search.
+type Settings struct {
+	search.Config
+	Only []string
+}
+
+const (
+	// maxWorkers is above any machine's cores, and bounds the memory held idle.
+	maxWorkers = 1024
+
+	defaultRuns     = 100_000
+	defaultMaxSteps = 10_000
+)
+
+// From applies options, validates them, and fills in the defaults but for memory.
+func From[Option ~func(*Settings)](opts []Option) (Settings, error) {
+	var s Settings
+	for _, opt := range opts {
+		opt(&s)
+	}
+	for _, limit := range []struct {
+		what string
+		n    int64
+	}{{"limit on states", s.MaxStates}, {"limit on memory", s.MaxMemory}, {"limit on steps", int64(s.MaxSteps)}, {"number of runs", s.Runs}} {
+		if limit.n < 0 {
+			return s, fmt.Errorf("the %s is %d; it must not be negative", limit.what, limit.n)
+		}
+	}
+	switch {
+	case s.Workers < 0 || s.Workers > maxWorkers:
+		return s, fmt.Errorf("the number of workers is %d; it must be from 1 to %d", s.Workers, maxWorkers)
+	case s.Exact && s.Kind != search.Exhaustive:
+		return s, errors.New("only an exhaustive search can be exact")
+	}
+	s.Workers = cmp.Or(s.Workers, min(runtime.GOMAXPROCS(0), maxWorkers))
+	s.Runs, s.MaxSteps = cmp.Or(s.Runs, defaultRuns), cmp.Or(s.MaxSteps, defaultMaxSteps)
+	return s, nil
+}
+
+// Explain says why a search stopped early.
+func (s *Settings) Explain(stopped error) string {
+	switch {
+	case errors.Is(stopped, search.ErrStates):
+		return "there are more than " + humanize.Comma(s.MaxStates) + " states, the limit"
+	case errors.Is(stopped, search.ErrMemory):
+		return "the search needs more than " + humanize.IBytes(uint64(s.MaxMemory)) + " of memory, the limit"
+	case errors.Is(stopped, context.DeadlineExceeded):
+		return "the time ran out"
+	case errors.Is(stopped, context.Canceled):
+		return "the search was interrupted"
+	}
+	return stopped.Error()
+}
