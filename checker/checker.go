@@ -71,6 +71,10 @@ func Check(ctx context.Context, m model.Model, opts ...Option) (Result, error) {
 	case f != nil && f.Mistake != nil && ctx.Err() != nil && errors.Is(f.Mistake, context.Cause(ctx)):
 		result.Reason = cfg.Explain(context.Cause(ctx)) // it ended a check of a history
 	case f != nil:
+		// The trace is worth having even if ctx has ended, and its checks have all ended once.
+		if compiled, err = machine.Compile(context.WithoutCancel(ctx), m, machine.Options{Only: cfg.Only, Thorough: true}); err != nil {
+			break
+		}
 		if result.Counterexample, err = reconstruct(compiled, f); err == nil {
 			result.Verdict = Violated
 		}

@@ -187,3 +187,21 @@ func TestTestFailsUnlessItHolds(t *testing.T) {
 		t.Errorf("a violation: %q, %v", trace, err)
 	}
 }
+
+func TestDumpAsARegressionTest(t *testing.T) {
+	_, path := savedDump(t)
+	for want, m := range map[string]model.Model{"": pouring(5, 99), "violated: unmeasured": pouring(5, 4), "step 4 is not possible": pouring(3, 4)} {
+		w := &witnessT{T: t}
+		if checker.TestDump(w, m, path); !strings.Contains(w.failure, want) || (want == "") != (w.failure == "") {
+			t.Errorf("got %q, want %q", w.failure, want)
+		}
+	}
+}
+
+func TestReplayNoticesChangedChoices(t *testing.T) {
+	d := &checker.Dump{Property: "anything", Start: "start", Steps: []string{"node's timer wake fires (choosing 1)"}}
+	const want = "step 1 is not possible: node's timer wake fires (choosing 1)\nthese are:\n  node's timer wake fires"
+	if _, err := checker.Replay(t.Context(), network("nothing"), d); fmt.Sprint(err) != want {
+		t.Errorf("got %v", err)
+	}
+}

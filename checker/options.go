@@ -10,7 +10,7 @@ import (
 // An Option changes how a search runs. For a limit or a count, 0 means the default.
 type Option func(*settings.Settings)
 
-// Random takes so many random runs, 100,000 by default, in place of an exhaustive
+// Random takes so many random runs, a million by default, in place of an exhaustive
 // search. Each draws its own mix of faults and its own slow links. A violation is
 // shrunk; without one the verdict is [NotFound], never [Holds].
 func Random(runs int64) Option {

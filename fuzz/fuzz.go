@@ -7,6 +7,7 @@ package fuzz
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -24,7 +25,7 @@ import (
 )
 
 // Target makes f a fuzz target for m. Its one argument is a []byte, and any
-// bytes are a schedule: two for each step. It adds a few arbitrary ones to the
+// bytes are a schedule: about one for each step. It adds a few arbitrary ones to the
 // seed corpus, which plain go test runs.
 func Target(f *testing.F, m model.Model, opts ...checker.Option) {
 	f.Helper()
@@ -36,8 +37,9 @@ func Target(f *testing.F, m model.Model, opts ...checker.Option) {
 		checker.TestDump(f, m, path)
 		f.Skip("replayed a dump")
 	}
+	skipMinimizing()
 	seeds := rand.NewChaCha8([32]byte{})
-	for _, size := range []int{0, 16, 64, 64, 128, 128, 256, 1024} {
+	for _, size := range []int{0, 8, 16, 24, 32, 48, 64, 128} {
 		seed := make([]byte, size)
 		_, _ = seeds.Read(seed) // it cannot fail
 		f.Add(seed)
@@ -55,6 +57,10 @@ func Target(f *testing.F, m model.Model, opts ...checker.Option) {
 // Rapid checks 100 by default; its flag -rapid.checks asks for more.
 func Property(m model.Model, opts ...checker.Option) func(*rapid.T) {
 	s, err := newSubject(m, opts)
+	var policy *walk.Random
+	if err == nil {
+		policy = walk.NewRandom(s.walker.Survey(context.Background(), 0))
+	}
 	return func(t *rapid.T) {
 		t.Helper()
 		if err != nil {
@@ -62,11 +68,10 @@ func Property(m model.Model, opts ...checker.Option) func(*rapid.T) {
 		}
 		// Rapid favours small numbers, so one draw would often repeat a run.
 		seed := rapid.SliceOfN(rapid.Uint64(), 4, 4).Draw(t, "seed")
-		var policy walk.Random
 		policy.Reset(machine.Mix(machine.Mix(seed[0], seed[1]), seed[2]), int64(seed[3]))
 		if path := os.Getenv(gotest.ReplayVariable); path != "" {
 			s.replay(t, path)
-		} else if failure := s.try(t.Name(), &policy); failure != "" {
+		} else if failure := s.try(t.Name(), policy); failure != "" {
 			t.Fatal(failure)
 		}
 	}
@@ -86,12 +91,11 @@ func newSubject(m model.Model, opts []checker.Option) (*subject, error) {
 	if err != nil {
 		return nil, err
 	}
-	compiled, err := machine.Compile(context.Background(), m, machine.Options{Only: cfg.Only, Afresh: os.Getenv("AFRESH") != ""})
+	compiled, err := machine.Compile(context.Background(), m, machine.Options{Only: cfg.Only})
 	if err != nil {
 		return nil, err
 	}
-	s := &subject{m, walk.Walker{Runner: compiled.NewRunner(), MaxSteps: cfg.MaxSteps}, map[string]string{}}
-	return s, nil
+	return &subject{m, walk.Walker{Runner: compiled.NewRunner(), MaxSteps: cfg.MaxSteps}, map[string]string{}}, nil
 }
 
 // try takes one run, and returns the report of its failure, or "".
@@ -138,5 +142,17 @@ func (s *subject) replay(t *rapid.T, path string) {
 	}
 	if result, _ := checker.Replay(t.Context(), s.model, d); result.Verdict != checker.NotFound {
 		t.Fatalf("replaying %s:\n%v", path, result)
+	}
+}
+
+// skipMinimizing changes the default of go test's -fuzzminimizetime. The fuzzer
+// minimizes every input that it keeps, which for schedules takes nearly all of
+// its time; and a failure is shrunk here, by steps.
+func skipMinimizing() {
+	const name = "test.fuzzminimizetime"
+	given := false
+	flag.Visit(func(f *flag.Flag) { given = given || f.Name == name })
+	if !given {
+		_ = flag.Set(name, "0s") // if there is no such flag, there is nothing to skip
 	}
 }

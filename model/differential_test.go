@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -175,4 +176,24 @@ func TestNetworksAgreeWithANaiveSearch(t *testing.T) {
 		}
 	})
 	seeded.Covers(t, compared, 25, "cells=true", "cells=false")
+}
+
+// A run takes the moves of the exhaustive search one at a time, with memos and
+// hashes of its own. Enough runs must meet all of a small network, and no more.
+func TestRandomRunsMeetTheStatesOfTheExhaustiveSearch(t *testing.T) {
+	met := map[bool]int{}
+	seeded.Check(t, 100, func(t *rapid.T) {
+		n := randomNetwork(t)
+		n.Properties = []model.Property[model.View]{model.NoDeadlock(func(model.View) bool { return true })}
+		all, _ := checker.Check(t.Context(), n.Network, checker.MaxStates(60))
+		if strings.Contains(all.Reason, "the limit") {
+			return
+		}
+		some, err := checker.Check(t.Context(), n.Network, checker.Random(2000), checker.MaxSteps(50))
+		if err != nil || some.Verdict != checker.NotFound || some.States > all.States {
+			t.Fatalf("got %v, %v; there are %d states", some, err, all.States)
+		}
+		met[some.States == all.States]++
+	})
+	seeded.Covers(t, met, 80, true)
 }

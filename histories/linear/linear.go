@@ -43,7 +43,6 @@ func Check(ctx context.Context, spec porcupine.Model, h histories.History) (Resu
 	if !slices.ContainsFunc(ops, func(op histories.Operation) bool { return op.Return.Type == histories.OK }) {
 		return Result{}, errors.New("the history has no operations that succeeded, so there is nothing to judge")
 	}
-	ops = slices.DeleteFunc(ops, func(op histories.Operation) bool { return op.Return.Type == histories.Fail })
 	valid, err := decide(ctx, spec, prefix(ops, len(h)))
 	if valid || err != nil {
 		return Result{Valid: valid}, err
@@ -67,6 +66,9 @@ func prefix(ops []histories.Operation, last int) []porcupine.Operation {
 	for _, op := range ops {
 		if op.Start > last {
 			break
+		}
+		if op.Return.Type == histories.Fail {
+			continue
 		}
 		p := porcupine.Operation{ClientId: op.Call.Process, Input: op.Call, Call: int64(op.Start), Output: op.Return, Return: int64(op.End)}
 		if op.End > last || op.Return.Type == histories.Info {
@@ -94,6 +96,10 @@ func explain(ops []histories.Operation, culprit int) string {
 			continue
 		}
 		switch {
+		case op.Return.Type == histories.Fail:
+			if op.Call.Value != nil { // a read may have seen it all the same
+				others = append(others, describe(op, false)+" failed, which promises that it had no effect")
+			}
 		case op.End > culprit || op.Return.Type == histories.Info:
 			others = append(others, describe(op, false)+" has not returned, and may have taken effect")
 		case op.End < bad.Start:

@@ -38,7 +38,7 @@ func (a *app) checkCommand() *cobra.Command {
 	cmd.Flags().StringArrayVar(&f.properties, "property", nil, "check the property `NAME` (default: those that the protocol promises)")
 	cmd.Flags().StringVar(&f.search, "search", "exhaustive", "the `KIND` of search: exhaustive, random or pct")
 	cmd.Flags().Uint64Var(&f.seed, "seed", 0, "pick the random runs by the number `N`")
-	cmd.Flags().Int64Var(&f.runs, "runs", 0, "take `N` random runs (default 100,000)")
+	cmd.Flags().Int64Var(&f.runs, "runs", 0, "take `N` random runs (default 1,000,000)")
 	cmd.Flags().IntVar(&f.maxSteps, "max-steps", 0, "end each random run after `N` steps (default 10,000)")
 	f.register(cmd)
 	return a.timed(cmd, func(ctx context.Context, args []string) error { return a.check(ctx, args[0], f) })

@@ -14,6 +14,7 @@ import (
 type runner[S, A any] struct {
 	*worker[S, A]
 	started    bool
+	taken      uint64 // the lane of the last step
 	current    []byte
 	successors machine.Batch
 	actions    []A
@@ -59,7 +60,7 @@ func (r *runner[S, A]) Look() (_ []machine.Option, v *machine.Violation, err err
 		if r.started {
 			lane = r.hash(&r.actions[i])
 		}
-		r.options = append(r.options, machine.Option{Lane: lane, Event: lane, Spontaneous: true})
+		r.options = append(r.options, machine.Option{Lane: lane, Event: lane, Pace: machine.Work})
 	}
 	return r.options, nil, nil
 }
@@ -82,7 +83,7 @@ func (r *runner[S, A]) Take(option int, _ func(int) int, tell *machine.Step) err
 	case tell != nil:
 		tell.Effects = []string{show.Value(r.decode(next, 0))}
 	}
-	r.started, r.current = true, append(r.current[:0], next...)
+	r.started, r.taken, r.current = true, r.options[option].Lane, append(r.current[:0], next...)
 	return nil
 }
 
@@ -94,3 +95,6 @@ func (r *runner[S, A]) Name(option int) string {
 }
 
 func (r *runner[S, A]) Fingerprint() uint64 { return xxh3.Hash(r.current) }
+
+// Landmarks are the last action, and the whole state: a system has no known parts.
+func (r *runner[S, A]) Landmarks() [2]uint64 { return [2]uint64{r.taken, r.Fingerprint()} }

@@ -19,9 +19,6 @@ type Options struct {
 	Only []string
 	// Thorough tests every step for determinism, where a sample is the default.
 	Thorough bool
-	// Afresh makes a Runner call every handler, and never take its results from
-	// a memo, so that a fuzzer sees the handlers' code run.
-	Afresh bool
 }
 
 // Mistakes in a model.

@@ -24,6 +24,9 @@ type Runner interface {
 	Name(option int) string
 	// Fingerprint hashes the current state, alike in every Runner and process.
 	Fingerprint() uint64
+	// Landmarks hashes a small part of the state, and a larger one. They take far
+	// fewer values than states do, and a new value is a sign of progress.
+	Landmarks() [2]uint64
 	// Reached says, by rank, which witnesses this run has seen.
 	Reached() []bool
 	// Finish makes the checks that were put off.
@@ -43,9 +46,19 @@ type Option struct {
 	Fault uint8
 	// Urgent options are the only ones, while there are any.
 	Urgent bool
-	// Spontaneous options need no message, and so may recur for ever.
-	Spontaneous bool
+	Pace   Pace
 }
+
+// A Pace is how soon a step usually comes in a real system. A search may use it
+// to favour likely runs, but never to rule one out.
+type Pace uint8
+
+// The paces. All but Message need no input, and so may recur for ever.
+const (
+	Message Pace = iota
+	Work         // a timer, or a step of a system
+	Wait         // an alarm, or the end of a fault
+)
 
 // MaxFault bounds Option.Fault.
 const MaxFault = 7

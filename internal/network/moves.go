@@ -10,6 +10,7 @@ import (
 // A move is something that can happen next, before any choices of a handler.
 type move struct {
 	kind  moveKind
+	alarm bool // the timer that fires is one
 	node  int
 	input uint32 // what the node reacts to, if it does
 	head  *head  // the message that leaves its inbox, or would
@@ -47,6 +48,15 @@ func (k moveKind) reacts() bool { return k != drop && k != lose && k != split &&
 // missed, since every subset of them is a move.
 const maxMissable = 16
 
+// offer adds a move. It is written in place: to build one field by field and then
+// copy it whole stalls the processor.
+func (w *worker) offer(kind moveKind, node int, input uint32) *move {
+	w.moves = append(w.moves, move{})
+	m := &w.moves[len(w.moves)-1]
+	m.kind, m.node, m.input = kind, node, input
+	return m
+}
+
 // enumerate lists the moves of the current state in w.moves, in an order that
 // is the same in every run.
 func (w *worker) enumerate() error {
@@ -62,16 +72,16 @@ func (w *worker) enumerate() error {
 	w.timerMoves(len(w.moves) == 0)
 	for node, l := range w.here {
 		if l.down {
-			w.moves = append(w.moves, move{kind: restart, node: node, input: w.restart})
+			w.offer(restart, node, w.restart)
 		} else if w.now.may(Crash) && w.Nodes[node].Crashable {
-			w.moves = append(w.moves, move{kind: crash, node: node, input: w.crash})
+			w.offer(crash, node, w.crash)
 		}
 	}
 	if w.now.faults.split != 0 {
-		w.moves = append(w.moves, move{kind: heal})
+		w.offer(heal, 0, 0)
 	} else if w.now.may(Partition) {
 		for i := range w.Splits {
-			w.moves = append(w.moves, move{kind: split, where: i})
+			w.offer(split, 0, 0).where = i
 		}
 	}
 	for _, mobile := range w.mobiles {
@@ -90,21 +100,16 @@ func (w *worker) messageMoves(node int) (instant bool) {
 		if l.station != None && h.from != l.cell() && h.from != node {
 			continue // out of range; see arrival
 		}
-		m := move{kind: deliver, node: node, input: h.message, head: h}
-		if l.down || w.cut(h.from, node) {
-			m.kind = drop
-		}
-		w.moves, instant = append(w.moves, m), instant || h.instant
-		if !h.faulty || m.kind == drop {
+		if instant = instant || h.instant; l.down || w.cut(h.from, node) {
+			w.offer(drop, node, h.message).head = h
 			continue
 		}
-		if w.now.may(Loss) {
-			m.kind = lose
-			w.moves = append(w.moves, m)
+		w.offer(deliver, node, h.message).head = h
+		if h.faulty && w.now.may(Loss) {
+			w.offer(lose, node, h.message).head = h
 		}
-		if w.now.may(Duplicate) {
-			m.kind = duplicate
-			w.moves = append(w.moves, m)
+		if h.faulty && w.now.may(Duplicate) {
+			w.offer(duplicate, node, h.message).head = h
 		}
 	}
 	return instant
@@ -129,9 +134,9 @@ func (w *worker) timerMoves(quiet bool) {
 		for i := range l.timers {
 			switch t := &l.timers[i]; {
 			case t.kind == Timer, t.kind == Alarm && t.at == earliest, t.kind == Timeout && quiet:
-				w.moves = append(w.moves, move{kind: fire, node: node, input: t.input})
+				w.offer(fire, node, t.input).alarm = t.kind == Alarm
 			case t.kind == Timeout && w.now.may(EarlyTimeout):
-				w.moves = append(w.moves, move{kind: fireEarly, node: node, input: t.input})
+				w.offer(fireEarly, node, t.input)
 			}
 		}
 	}
@@ -143,14 +148,14 @@ func (w *worker) cellMoves(mobile int) error {
 		return nil
 	}
 	if !l.offline && w.now.may(Disconnect) {
-		w.moves = append(w.moves, move{kind: disconnect, node: mobile, input: w.disconnect})
+		w.offer(disconnect, mobile, w.disconnect)
 	}
 	for _, station := range w.stations {
-		m := move{kind: handoff, node: mobile, input: w.enter[station], where: station}
+		kind := handoff
 		if station == l.station {
-			m.kind = reconnect
+			kind = reconnect
 		}
-		if m.kind == reconnect && !l.offline || m.kind == handoff && !w.now.may(Handoff) {
+		if kind == reconnect && !l.offline || kind == handoff && !w.now.may(Handoff) {
 			continue
 		}
 		start, end := w.sentBy(w.inboxes.get(w.now.inboxes[mobile]), station)
@@ -161,8 +166,9 @@ func (w *worker) cellMoves(mobile int) error {
 			}
 			ways = 1 << (end - start)
 		}
-		for m.missed = range ways {
-			w.moves = append(w.moves, m)
+		for missed := range ways {
+			m := w.offer(kind, mobile, w.enter[station])
+			m.where, m.missed = station, missed
 		}
 	}
 	return nil

@@ -15,6 +15,7 @@ type runner struct {
 	unstarted []byte // the state before the start
 	options   []machine.Option
 	answers   memo[*answer]
+	mover     int // the node that last moved
 	misses    int
 	// deadlocks says that a property asks whether a state is stuck, and opaque
 	// that some node is live, so that no step can be tried out.
@@ -32,7 +33,7 @@ type answer struct {
 const (
 	// A runner's tables are dropped after so many handler calls, since in a large
 	// model they would only grow.
-	maxMisses = 100_000
+	maxMisses = 250_000
 	// So many of those are tested for determinism.
 	testedMisses = 2000
 )
@@ -76,9 +77,9 @@ func (r *runner) Look() ([]machine.Option, *machine.Violation, error) {
 			return nil, v, err
 		}
 	}
-	r.options = r.options[:0]
+	r.options = append(r.options[:0], make([]machine.Option, len(r.moves))...)
 	for i := range r.moves {
-		r.options = append(r.options, r.option(&r.moves[i]))
+		r.identify(&r.options[i], &r.moves[i])
 	}
 	return r.options, nil, nil
 }
@@ -101,8 +102,7 @@ func (r *runner) judgeIfStuck() (*machine.Violation, error) {
 	return r.judge(true), r.view.mistake
 }
 
-func (r *runner) option(m *move) machine.Option {
-	var o machine.Option
+func (r *runner) identify(o *machine.Option, m *move) {
 	if fault, ok := m.kind.fault(); ok {
 		o.Fault = uint8(fault) + 1
 	}
@@ -115,15 +115,17 @@ func (r *runner) option(m *move) machine.Option {
 		o.Lane, o.Event, o.Urgent = lane(deliver, in.from, typeOf(in)), in.hash, m.head.instant
 	case fire, fireEarly:
 		in := r.inputs.get(m.input)
-		o.Lane, o.Event, o.Spontaneous = lane(fire, 0, typeOf(in)), in.hash, true
+		o.Lane, o.Event, o.Pace = lane(fire, 0, typeOf(in)), in.hash, machine.Work
+		if m.alarm {
+			o.Pace = machine.Wait
+		}
 	case handoff, reconnect:
 		// What is still to be heard changes less than what went by, as a trace shrinks.
 		start, end := r.sentBy(r.inboxes.get(r.now.inboxes[m.node]), m.where)
-		o.Lane, o.Event = lane(handoff, m.where, 0), uint64(end-start-m.missed)
+		o.Lane, o.Event, o.Pace = lane(handoff, m.where, 0), uint64(end-start-m.missed), machine.Wait
 	default:
-		o.Lane = lane(m.kind, m.where, 0)
+		o.Lane, o.Pace = lane(m.kind, m.where, 0), machine.Wait
 	}
-	return o
 }
 
 // typeOf returns the id of a message's type, with which its encoding begins.
@@ -148,6 +150,9 @@ func (r *runner) Take(option int, choose func(int) int, tell *machine.Step) (err
 		}
 	}
 	if err == nil {
+		if r.mover = 0; r.started {
+			r.mover = r.moves[option].node
+		}
 		r.started = true
 		r.load(r.next.bytes)
 	}
@@ -177,7 +182,7 @@ func (r *runner) takeStart(choose func(int) int, tell *machine.Step) error {
 // reactOnce returns the outcome of an input for the choices that choose makes.
 func (r *runner) reactOnce(local, input uint32, choose func(int) int, tell *machine.Step) (*outcome, error) {
 	l, key := r.locals.get(local), pairOf(local, input)
-	memoized := tell == nil && r.live[l.node] == nil && !r.opts.Afresh
+	memoized := tell == nil && r.live[l.node] == nil
 	var choices []int
 	for a := r.answers.slot(key).value; memoized && a != nil; a = a.after[choices[len(choices)-1]] {
 		if a.outcome != nil {
@@ -238,10 +243,20 @@ func (r *runner) tell(step *machine.Step, before *local, done *run) {
 }
 
 func (r *runner) Fingerprint() uint64 {
-	n := len(r.now.words)
-	hash := machine.Mix(r.pasts.get(*r.now.past).hash, uint64(r.now.words[n-1])<<32|uint64(r.now.words[n-2]))
+	hash := r.commonHash()
 	for node, l := range r.here {
 		hash = machine.Mix(hash^l.hash, r.inboxes.get(r.now.inboxes[node]).hash)
 	}
 	return hash
+}
+
+// Landmarks are the history, and that with the faults and the node that last moved.
+func (r *runner) Landmarks() [2]uint64 {
+	return [2]uint64{r.pasts.get(*r.now.past).hash, machine.Mix(r.commonHash(), r.here[r.mover].hash)}
+}
+
+// commonHash covers what belongs to no node: the past and the faults.
+func (r *runner) commonHash() uint64 {
+	faults := r.now.bytes[len(r.now.bytes)-8:]
+	return machine.Mix(r.pasts.get(*r.now.past).hash, binary.LittleEndian.Uint64(faults))
 }

@@ -2,11 +2,9 @@ package search
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"sync"
 
-	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/walk"
 )
 
@@ -15,24 +13,28 @@ import (
 // seed, and not on the number of workers.
 type sampler struct {
 	*search
-	ctx   context.Context
-	table *table
-	fresh []int
+	ctx     context.Context
+	table   *table
+	fresh   []int
+	profile walk.Profile
 
 	turn    sync.Cond // on counting
 	issued  int64     // the runs handed out
 	counted int64
 	pending map[int64]*block // by first run
 	reached []bool
-	failure *block
+	failed  *block
 }
 
-// A block is some consecutive runs.
+// A block is the runs of one expedition. Blocks share nothing, so any worker may take any.
 type block struct {
 	first  int64
 	prints []uint64
 	runs   []runSummary
-	failed bool // its last run did
+
+	// Of its last run, if that failed.
+	failure *Finding
+	trace   walk.Trace
 }
 
 type runSummary struct {
@@ -40,8 +42,13 @@ type runSummary struct {
 	reached []bool
 }
 
-// Blocks start small, so that an early failure costs little.
-const maxBlock = 64
+// Blocks grow with the runs before them, so that a short search uses all cores
+// and a long one has long expeditions.
+const (
+	minBlockRuns  = 16
+	maxBlockRuns  = 1 << 15
+	maxBlockSteps = 1 << 21 // about; a fingerprint is kept for each
+)
 
 func (s *search) sample(ctx context.Context) Outcome {
 	table, err := newTable(1, s.MaxMemory)
@@ -52,19 +59,16 @@ func (s *search) sample(ctx context.Context) Outcome {
 	p := &sampler{search: s, ctx: ctx, table: table, pending: map[int64]*block{}, reached: make([]bool, len(s.machine.Properties()))}
 	p.turn.L = new(sync.Mutex)
 
-	length := 0
-	if s.Kind == PCT {
-		s.together(1, func(int) { length = p.walker().TypicalLength(ctx, s.Seed) })
-	}
-	policy := func() walk.Seeded {
-		if s.Kind == PCT {
-			return &walk.PCT{Length: length}
-		}
-		return new(walk.Random)
-	}
-	s.together(s.Workers, func(int) { p.work(policy()) })
-	if b := p.failure; b != nil {
-		s.together(1, func(int) { p.examine(policy(), b.first+int64(len(b.runs))-1) })
+	s.together(1, func(int) { p.profile = p.walker().Survey(ctx, s.Seed) })
+	s.together(s.Workers, func(int) { p.work() })
+	if b := p.failed; b != nil {
+		s.together(1, func(int) {
+			if b.failure.Mistake == nil {
+				b.trace = p.walker().Shrink(ctx, b.trace, b.failure.Violation.Property)
+			}
+			b.failure.Picks = b.trace.Picks()
+			s.report(b.failure)
+		})
 	}
 	return s.outcome(p.reached)
 }
@@ -73,27 +77,31 @@ func (p *sampler) walker() *walk.Walker {
 	return &walk.Walker{Runner: p.machine.NewRunner(), MaxSteps: p.MaxSteps}
 }
 
-func (p *sampler) work(policy walk.Seeded) {
+func (p *sampler) work() {
 	defer p.turn.Broadcast()
 	defer func() { // also if the model ends this goroutine, and a block is never counted
 		p.turn.L.Lock()
 		defer p.turn.L.Unlock()
 		p.issued = p.Runs
 	}()
-	w := p.walker()
-	var b *block
-	w.Visit = func() { b.prints = append(b.prints, w.Fingerprint()) }
+	w, policy := p.walker(), walk.Seeded(walk.NewRandom(p.profile))
+	if p.Kind == PCT {
+		policy = walk.NewPCT(p.profile)
+	}
 	for first, n := p.claim(); n > 0; first, n = p.claim() {
-		b = &block{first: first, prints: make([]uint64, 0, 64*n)}
-		for run := first; run < first+n && !b.failed && !p.closed.Load(); run++ {
-			policy.Reset(p.Seed, run)
+		b := &block{first: first}
+		e := walk.NewExpedition(*w, policy, func() { b.prints = append(b.prints, w.Fingerprint()) })
+		for run := first; run < first+n && b.failure == nil && !p.closed.Load(); run++ {
 			before := len(b.prints)
-			v, err := w.Run(p.ctx, policy, nil)
+			trace, v, err := e.Next(p.ctx, p.Seed, run)
 			if p.ctx.Err() != nil { // the run may have been cut short
 				p.stop(context.Cause(p.ctx))
 				return
 			}
-			b.runs, b.failed = append(b.runs, runSummary{len(b.prints) - before, slices.Clone(w.Reached())}), v != nil || err != nil
+			b.runs = append(b.runs, runSummary{len(b.prints) - before, slices.Clone(w.Reached())})
+			if v != nil || err != nil {
+				b.failure, b.trace = &Finding{Violation: v, Mistake: err, at: nowhere}, trace
+			}
 		}
 		p.hand(b)
 	}
@@ -106,13 +114,14 @@ func (p *sampler) work(policy walk.Seeded) {
 func (p *sampler) claim() (first, n int64) {
 	p.turn.L.Lock()
 	defer p.turn.L.Unlock()
-	for len(p.pending) > 16*p.Workers && p.issued < p.Runs && !p.closed.Load() {
+	for len(p.pending) > 2*p.Workers && p.issued < p.Runs && !p.closed.Load() {
 		p.turn.Wait()
 	}
 	if p.closed.Load() {
 		return 0, 0
 	}
-	first, n = p.issued, min(1+p.issued/16, maxBlock, p.Runs-p.issued)
+	size := min(max(p.issued/8, minBlockRuns), maxBlockRuns, 1+maxBlockSteps/int64(1+p.profile[0]))
+	first, n = p.issued, min(size, p.Runs-p.issued)
 	p.issued += n
 	return first, n
 }
@@ -128,8 +137,8 @@ func (p *sampler) hand(b *block) {
 		prints := b.prints
 		for i, run := range b.runs {
 			p.count(run, prints[:run.states])
-			if prints = prints[run.states:]; b.failed && i == len(b.runs)-1 {
-				p.failure = b
+			if prints = prints[run.states:]; b.failure != nil && i == len(b.runs)-1 {
+				p.failed = b
 				p.closed.Store(true)
 			} else if p.closed.Load() {
 				break
@@ -153,22 +162,4 @@ func (p *sampler) count(run runSummary, prints []uint64) {
 		}
 		p.admit(len(p.fresh))
 	}
-}
-
-// examine takes a failed run again, to shrink it.
-func (p *sampler) examine(policy walk.Seeded, run int64) {
-	w := p.walker()
-	var trace walk.Trace
-	policy.Reset(p.Seed, run)
-	v, err := w.Run(context.WithoutCancel(p.ctx), policy, &trace)
-	if v == nil && err == nil {
-		if err = w.Finish(); err == nil {
-			err = fmt.Errorf("%w: a run failed, and passed when it was taken again; %s", machine.ErrNondeterministic, machine.Suspects)
-		}
-		trace = nil
-	}
-	if err == nil {
-		trace = w.Shrink(p.ctx, trace, v.Property)
-	}
-	p.report(&Finding{Violation: v, Mistake: err, Picks: trace.Picks(), at: nowhere})
 }

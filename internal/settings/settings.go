@@ -24,7 +24,7 @@ const (
 	// maxWorkers is above any machine's cores, and bounds the memory held idle.
 	maxWorkers = 1024
 
-	defaultRuns     = 100_000
+	defaultRuns     = 1_000_000
 	defaultMaxSteps = 10_000
 )
 

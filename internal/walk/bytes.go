@@ -2,53 +2,63 @@ package walk
 
 import "github.com/onecopy-dev/onecopy/internal/machine"
 
-// Bytes reads a run from any string of bytes, two for each step. Fuzz corpora are
-// written in this format, so it must not change.
+// Bytes reads a run from any string of bytes. Fuzz corpora are written in this
+// format, so it must not change.
 //
-// The first byte ranks all lanes, and the best that can move does. It is not an
-// index, so it means the same when an earlier step has changed what else is
-// possible. From faultBytes up, it prefers a fault. The second byte holds the
-// handler's choices as digits.
+// A byte is a step. It ranks all lanes, and the best that can move does. It is not
+// an index, so it means the same when an earlier step has changed what else is
+// possible. It also decides the handler's choices.
+//
+//	  0 to 127  ranks messages above timers, and timers above alarms
+//	128 to 207  ranks them all alike
+//	208 to 239  ranks faults first
+//	240 to 255  is no step, but varies the next one, so that any run has a string
 //
 // When the bytes run out, the run goes on without faults, in a way that does not
 // depend on them.
 type Bytes struct {
-	data          []byte
-	beyond        uint64 // steps taken since the bytes ran out
-	digits, radix int
-	overflow      uint64
+	data    []byte
+	beyond  uint64 // steps taken since the bytes ran out
+	choices uint64
 }
 
-const faultBytes = 224
+const (
+	unpacedBytes = 128
+	faultBytes   = 208
+	varyingBytes = 240
+)
 
 // Reset begins a run.
 func (b *Bytes) Reset(data []byte) { *b = Bytes{data: data} }
 
+func (b *Bytes) next() (step byte, salt uint64) {
+	for len(b.data) > 0 {
+		step, b.data = b.data[0], b.data[1:]
+		if salt = machine.Mix(salt, uint64(step)); step < varyingBytes {
+			return step, salt
+		}
+	}
+	b.beyond++
+	return 0, machine.Mix(b.beyond, 1<<8)
+}
+
 // Pick returns the option to take.
 func (b *Bytes) Pick(options []machine.Option) int {
-	var first, second byte
-	if len(b.data) >= 2 {
-		first, second, b.data = b.data[0], b.data[1], b.data[2:]
-	} else {
-		b.beyond++
-		filler := machine.Mix(b.beyond, 0)
-		first, second = byte(filler%faultBytes), byte(filler>>32)
-	}
-	b.digits, b.radix, b.overflow = int(second), 1, uint64(first)<<8|uint64(second)
-
+	step, salt := b.next()
+	b.choices = salt
 	pick, best := End, uint64(0)
 	for i, o := range options {
-		salt := uint64(first)
-		if o.Fault != 0 {
-			if first < faultBytes {
-				continue
-			}
-			salt = uint64(o.Fault)<<16 | b.overflow // few first bytes ask for a fault
+		tier := uint64(0)
+		switch {
+		case o.Fault != 0 && step < faultBytes:
+			continue
+		case o.Fault != 0:
+			tier = 1
+		case step < unpacedBytes:
+			tier = uint64(machine.Wait - o.Pace)
 		}
-		rank := machine.Mix(o.Lane, salt)>>1&^0xff | machine.Mix(o.Event+uint64(i), b.overflow)&0xff
-		if o.Fault != 0 {
-			rank |= 1 << 63
-		}
+		// The low bits break a tie within a lane.
+		rank := tier<<62 | machine.Mix(o.Lane+uint64(o.Fault), salt)>>10<<8 | machine.Mix(uint64(i), salt)&0xff
 		if pick == End || rank > best {
 			pick, best = i, rank
 		}
@@ -56,13 +66,8 @@ func (b *Bytes) Pick(options []machine.Option) int {
 	return pick
 }
 
-// Choose takes the next digit of the second byte or, past its end, of a hash of both.
+// Choose answers a handler.
 func (b *Bytes) Choose(n int) int {
-	if n > 256/b.radix {
-		b.radix, b.overflow = 256, machine.Mix(b.overflow, 1)
-		return int(b.overflow % uint64(n))
-	}
-	c := b.digits % n
-	b.digits, b.radix = b.digits/n, b.radix*n
-	return c
+	b.choices = machine.Mix(b.choices, 1)
+	return int(b.choices % uint64(n))
 }

@@ -1,7 +1,6 @@
 package walk
 
 import (
-	"context"
 	"slices"
 
 	"github.com/onecopy-dev/onecopy/internal/machine"
@@ -13,12 +12,11 @@ import (
 // at a few random steps that lane drops below all others.
 //
 // A timer draws a new priority each time that it fires. A heartbeat would
-// otherwise starve everything beneath it.
+// otherwise starve everything beneath it. In two runs of three, messages rank
+// above timers and timers above alarms, so that most of a run is an ordinary one.
 type PCT struct {
 	dice
-	// Length is the number of steps that a run is expected to have.
-	Length int
-
+	paced    bool // priorities go by pace first
 	step     int
 	changes  []int
 	priority map[uint64]uint64 // of the lanes that no longer have their first
@@ -27,19 +25,26 @@ type PCT struct {
 // maxChanges is the most changes of priority in a run: PCT's depth, less one.
 const maxChanges = 5
 
-// undemoted is set in every priority but those of a lane that has dropped.
-const undemoted = 1 << 63
+// rank makes a priority of random bits. It is above those of lanes that have dropped.
+func (p *PCT) rank(o machine.Option, random uint64) uint64 {
+	tier := uint64(1)
+	if p.paced {
+		tier += uint64(machine.Wait - o.Pace)
+	}
+	return tier<<62 | random>>2
+}
+
+// NewPCT returns the policy for a model with this profile.
+func NewPCT(p Profile) *PCT { return &PCT{dice: dice{profile: p}, priority: map[uint64]uint64{}} }
 
 // Reset begins a run.
 func (p *PCT) Reset(seed uint64, run int64) {
 	p.reset(seed, run)
-	p.step, p.changes = 0, p.changes[:0]
-	for range p.Choose(maxChanges + 1) {
-		p.changes = append(p.changes, 1+p.Choose(max(p.Length, 1)))
+	p.step, p.changes, p.paced = 0, p.changes[:0], p.below(3) > 0
+	for range p.below(maxChanges + 1) {
+		p.changes = append(p.changes, 1+p.below(max(p.profile[0], 1)))
 	}
-	if clear(p.priority); p.priority == nil {
-		p.priority = map[uint64]uint64{}
-	}
+	clear(p.priority)
 }
 
 // Pick returns the option to take.
@@ -54,8 +59,8 @@ func (p *PCT) Pick(options []machine.Option) int {
 		p.priority[options[pick].Lane] = uint64(change)
 		pick = p.highest(options)
 	}
-	if options[pick].Spontaneous {
-		p.priority[options[pick].Lane] = p.roll() | undemoted
+	if o := options[pick]; o.Pace != machine.Message {
+		p.priority[o.Lane] = p.rank(o, p.roll())
 	}
 	return pick
 }
@@ -69,29 +74,15 @@ func (p *PCT) highest(options []machine.Option) int {
 		}
 		priority, changed := p.priority[o.Lane]
 		if !changed {
-			priority = machine.Mix(p.seed, o.Lane) | undemoted
+			priority = p.rank(o, machine.Mix(p.seed, o.Lane))
 		}
 		if pick == End || priority > best {
 			pick, best, ties = i, priority, 1
 		} else if priority == best {
-			if ties++; p.Choose(ties) == 0 {
+			if ties++; p.below(ties) == 0 {
 				pick = i
 			}
 		}
 	}
 	return pick
-}
-
-// TypicalLength returns the median number of steps in a few random runs.
-func (w *Walker) TypicalLength(ctx context.Context, seed uint64) int {
-	var lengths [9]int
-	for run := range lengths {
-		var random Random
-		var trace Trace
-		random.Reset(seed, int64(run))
-		_, _ = w.Run(ctx, &random, &trace) // the search itself will meet what this meets
-		lengths[run] = len(trace)
-	}
-	slices.Sort(lengths[:])
-	return lengths[len(lengths)/2]
 }

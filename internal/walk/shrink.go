@@ -38,7 +38,11 @@ func match(options []machine.Option, m Move) int {
 	if pick := slices.Index(options, m.Key); pick >= 0 {
 		return pick
 	}
-	return slices.IndexFunc(options, func(o machine.Option) bool { return o.Lane == m.Key.Lane && o.Fault == m.Key.Fault })
+	if pick := slices.IndexFunc(options, func(o machine.Option) bool { return o.Lane == m.Key.Lane && o.Fault == m.Key.Fault }); pick >= 0 {
+		return pick
+	}
+	// With other steps gone, a timeout that was due may be early, or the reverse.
+	return slices.IndexFunc(options, func(o machine.Option) bool { return o.Lane == m.Key.Lane && o.Pace == machine.Work })
 }
 
 type shrinker struct {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/onecopy-dev/onecopy/checker"
 	"github.com/onecopy-dev/onecopy/histories/linear"
+	"github.com/onecopy-dev/onecopy/internal/fuzztest"
 	"github.com/onecopy-dev/onecopy/scenarios"
 )
 
@@ -38,4 +39,27 @@ func TestDumpedHistoryIsJudgedAlikeOnItsOwn(t *testing.T) {
 	if got, err := linear.Check(t.Context(), linear.Register(0), d.History); err != nil || got.Valid {
 		t.Errorf("got %+v, %v", got, err)
 	}
+}
+
+// BenchmarkRandomWalk has one worker. The small model's local cases are soon all
+// known; the large one keeps meeting new ones, and so runs handlers.
+func BenchmarkRandomWalk(b *testing.B) {
+	for name, set := range map[string]scenarios.Values{
+		"default": {},
+		"faults":  {"links": "unordered", "losses": "1", "duplicates": "1", "crashes": "1"},
+		"large":   {"replicas": "5", "clients": "4", "ops": "12", "links": "unordered"},
+	} {
+		b.Run(name, func(b *testing.B) {
+			values, _ := Scenario().Resolve(set)
+			r, err := checker.Check(b.Context(), build(values), checker.Random(int64(b.N)), checker.Workers(1))
+			if err != nil || r.Verdict != checker.NotFound {
+				b.Fatal(r, err)
+			}
+			b.ReportMetric(float64(r.Transitions)/r.Elapsed.Seconds(), "steps/s")
+		})
+	}
+}
+
+func Fuzz(f *testing.F) {
+	fuzztest.Target(f, Scenario(), "replicas=5 clients=3 ops=6 links=unordered losses=2 duplicates=2 crashes=2")
 }

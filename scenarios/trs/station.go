@@ -159,7 +159,9 @@ func (s *station) execute(c *model.Context) {
 }
 
 func (s *station) install(c *model.Context, writer model.Txn, name string) {
-	c.Write(writer, name)
+	if _, owned := s.own[name]; !owned { // an owner has this version already, beside its later ones
+		c.Write(writer, name)
+	}
 	s.db[name], s.updated[name] = writer, writer
 }
 

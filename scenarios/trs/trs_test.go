@@ -10,6 +10,7 @@ import (
 
 	"github.com/onecopy-dev/onecopy/checker"
 	"github.com/onecopy-dev/onecopy/histories"
+	"github.com/onecopy-dev/onecopy/internal/fuzztest"
 	"github.com/onecopy-dev/onecopy/model"
 	"github.com/onecopy-dev/onecopy/scenarios"
 )
@@ -140,4 +141,8 @@ func TestCacheEvictsTheLeastRecentlyUsed(t *testing.T) {
 	if diff := cmp.Diff([]entry{{name: "a"}, {name: "c"}}, c.entries, cmp.AllowUnexported(entry{})); diff != "" {
 		t.Error(diff)
 	}
+}
+
+func Fuzz(f *testing.F) {
+	fuzztest.Target(f, Scenario(), "stations=3 mobiles=3 objects=4 private=2 periods=5 queries=9 updates=3 locals=3 losses=3 handoffs=4 disconnects=1")
 }

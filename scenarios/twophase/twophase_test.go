@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/internal/fuzztest"
 	"github.com/onecopy-dev/onecopy/scenarios"
 )
 
@@ -37,4 +38,8 @@ func BenchmarkSearch(b *testing.B) {
 		r, _ = checker.Check(b.Context(), build(scenarios.Values{"rms": "8"}))
 	}
 	b.ReportMetric(float64(r.Transitions)/r.Elapsed.Seconds(), "transitions/s")
+}
+
+func Fuzz(f *testing.F) {
+	fuzztest.Target(f, Scenario(), "rms=16")
 }

@@ -1,0 +1,93 @@
+package fuzz_test
+
+import (
+	"cmp"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/fuzz"
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// lock opens when its wheel is turned to each digit of the code in a row.
+func lock(code string) model.Model {
+	return model.System[int, string]{
+		Init: []int{0},
+		Next: func(right int, step func(string, int)) {
+			for _, digit := range "0123" {
+				if right >= 0 && right < len(code) && rune(code[right]) == digit {
+					step(string(digit), right+1)
+				} else if right >= 0 {
+					step(string(digit), -1)
+				}
+			}
+		},
+		Properties: []model.Property[int]{model.Always("shut", func(right int) bool { return right < len(code) })},
+	}
+}
+
+func ExampleTarget() {
+	// In a test file, this is: func FuzzLock(f *testing.F)
+	_ = func(f *testing.F) { fuzz.Target(f, lock("3141")) }
+}
+
+func ExampleProperty() {
+	// In a test file, this is: func TestLock(t *testing.T)
+	_ = func(t *testing.T) { rapid.Check(t, fuzz.Property(lock("3141"))) }
+}
+
+// The three tests below pass, unless the environment gives them a lock that opens.
+func subject() model.Model { return lock(cmp.Or(os.Getenv("CODE"), "9")) }
+
+func FuzzLock(f *testing.F) { fuzz.Target(f, subject()) }
+
+func TestLockUnderRapid(t *testing.T) { rapid.Check(t, fuzz.Property(subject())) }
+
+func TestLockUnderChecker(t *testing.T) {
+	t.Run("a (b)", func(t *testing.T) {
+		checker.Test(t, lock("9"))
+		checker.Test(t, subject(), checker.PCT(1000))
+	})
+}
+
+func TestFailurePrintsTheCommandThatReplaysIt(t *testing.T) {
+	if _, err := exec.LookPath("sh"); err != nil || testing.Short() {
+		t.Skip("needs sh, and builds the tests again")
+	}
+	t.Cleanup(func() { _ = os.RemoveAll("testdata") }) // where the fuzzer keeps its failing input
+	for _, c := range []struct{ code, args string }{
+		{"3102", "-run XXX -fuzz FuzzLock -fuzztime 200000x"},
+		{"31", "-run TestLockUnderRapid -rapid.nofailfile -rapid.seed 1 -rapid.checks 1000"},
+		{"31", "-run TestLockUnderChecker"},
+	} {
+		out := filepath.Join(t.TempDir(), "it's here")
+		if err := os.Mkdir(out, 0o700); err != nil {
+			t.Fatal(err)
+		}
+		shell := func(command string) string {
+			cmd := exec.CommandContext(t.Context(), "sh", "-c", command)
+			cmd.Env = append(os.Environ(), "CODE="+c.code, "ONECOPY_OUT="+out)
+			text, err := cmd.CombinedOutput()
+			if err == nil || !strings.Contains(string(text), "violated: shut, after ") {
+				t.Fatalf("%s: %v\n%s", command, err, text)
+			}
+			return string(text)
+		}
+		failure := shell("go test " + c.args)
+		dumps, _ := filepath.Glob(filepath.Join(out, "*.json"))
+		command := regexp.MustCompile(`replay: (.*)`).FindStringSubmatch(failure)
+		if len(dumps) != 1 || command == nil || !strings.Contains(failure, "dump: "+dumps[0]) {
+			t.Fatalf("%s: want one dump and a command; got %v:\n%s", c.args, dumps, failure)
+		}
+		if again := shell("cd / && " + command[1]); !strings.Contains(again, "replaying "+dumps[0]) {
+			t.Errorf("%s searched again:\n%s", command[1], again)
+		}
+	}
+}

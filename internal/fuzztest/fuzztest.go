@@ -1,0 +1,32 @@
+// Package fuzztest gives each built-in scenario its fuzz target.
+package fuzztest
+
+import (
+	"flag"
+	"strings"
+	"testing"
+
+	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/fuzz"
+	"github.com/onecopy-dev/onecopy/scenarios"
+)
+
+var set = flag.String("set", "", "fuzz with these parameters, as `'KEY=VALUE KEY=VALUE'`, in place of the target's own")
+
+// Target fuzzes s within bounds, which are written as for the flag -set.
+func Target(f *testing.F, s scenarios.Scenario, bounds string) {
+	f.Helper()
+	if *set != "" {
+		bounds = *set
+	}
+	given := scenarios.Values{}
+	for word := range strings.FieldsSeq(bounds) {
+		key, value, _ := strings.Cut(word, "=")
+		given[key] = value
+	}
+	values, err := s.Resolve(given)
+	if err != nil {
+		f.Fatal(err)
+	}
+	fuzz.Target(f, s.Build(values), checker.Only(s.Promises...))
+}
