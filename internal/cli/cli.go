@@ -60,7 +60,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 		Long: `onecopy searches every schedule of a protocol, within bounds, for a violation of its properties.
 
 Exit codes:
-  0  it holds, or every claim came out as expected
+  0  it holds, every claim came out as expected, or a random search found nothing
   1  a violation, or a claim that came out otherwise
   2  wrong usage or unreadable input
   3  no answer: a limit or an interrupt ended the work first`,

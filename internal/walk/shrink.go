@@ -3,60 +3,22 @@ package walk
 import (
 	"context"
 	"slices"
-
-	"github.com/onecopy-dev/onecopy/internal/machine"
 )
-
-// A guide follows a trace that has been edited. It takes each move if that is
-// still possible, or one of the same lane, and otherwise leaves the move out.
-type guide struct {
-	moves  Trace
-	choose func(int) int
-}
-
-func (g *guide) Choose(n int) int { return g.choose(n) }
-
-func (g *guide) Pick(options []machine.Option) int {
-	for ; len(g.moves) > 0; g.moves = g.moves[1:] {
-		m := g.moves[0]
-		if pick := match(options, m); pick != End {
-			g.moves, g.choose = g.moves[1:], recite(m.Choices)
-			return pick
-		}
-		if options[0].Urgent && !m.Key.Urgent { // nothing else can happen before it
-			g.choose = recite(nil)
-			return 0
-		}
-	}
-	return End
-}
-
-func match(options []machine.Option, m Move) int {
-	if m.Option < len(options) && options[m.Option] == m.Key {
-		return m.Option
-	}
-	if pick := slices.Index(options, m.Key); pick >= 0 {
-		return pick
-	}
-	if pick := slices.IndexFunc(options, func(o machine.Option) bool { return o.Lane == m.Key.Lane && o.Fault == m.Key.Fault }); pick >= 0 {
-		return pick
-	}
-	// With other steps gone, a timeout that was due may be early, or the reverse.
-	return slices.IndexFunc(options, func(o machine.Option) bool { return o.Lane == m.Key.Lane && o.Pace == machine.Work })
-}
 
 type shrinker struct {
 	*Walker
 	ctx      context.Context
 	property string
 	best     Trace
+	familiar map[uint64]bool // the events on offer along best
 }
 
 // Shrink returns a run with the same violation as trace, from which no step and
 // no fault can be dropped, and in which no choice can be lowered. If ctx ends
 // first, it returns the shortest so far.
 func (w *Walker) Shrink(ctx context.Context, trace Trace, property string) Trace {
-	s := shrinker{&Walker{Runner: w.Runner, MaxSteps: len(trace)}, ctx, property, trace}
+	s := shrinker{&Walker{Runner: w.Runner, MaxSteps: len(trace)}, ctx, property, nil, map[uint64]bool{}}
+	s.adopt(trace)
 	for s.dropSpans() || s.dropLanes() || s.simplify() {
 		continue
 	}
@@ -81,12 +43,18 @@ func (s *shrinker) try(candidate Trace) bool {
 		return false
 	}
 	var taken Trace
-	v, err := s.Run(s.ctx, &guide{moves: candidate}, &taken)
+	v, err := s.Run(s.ctx, &guide{moves: candidate, familiar: s.familiar}, &taken)
 	if err != nil || v == nil || v.Property != s.property || slices.Compare(taken.cost(), s.best.cost()) >= 0 {
 		return false
 	}
-	s.best = taken
+	s.adopt(taken)
 	return true
+}
+
+func (s *shrinker) adopt(trace Trace) {
+	s.best = trace
+	clear(s.familiar)
+	_, _ = s.Run(s.ctx, &guide{moves: trace, familiar: s.familiar, learning: true}, nil) // its end is known
 }
 
 // dropSpans drops runs of steps, from long ones down to single steps. Urgent steps

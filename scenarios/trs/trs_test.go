@@ -132,6 +132,20 @@ func TestSmallBoundsReachTheirWitnesses(t *testing.T) {
 	}
 }
 
+// Three periods of four stations take 84 steps, and no run with fewer than 90 is known.
+func TestLargeCounterexampleShrinks(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes long runs")
+	}
+	large := set{"stations": "4", "mobiles": "8", "periods": "10", "queries": "32", "publics": "8", "locals": "4", "losses": "4", "handoffs": "4"}
+	r, err := checker.Check(t.Context(), modelOf(t, with(large, set{"mutant": string(keepCache)})), checker.Only("serializable"), checker.Random(5000))
+	if err != nil || r.Verdict != checker.Violated || len(r.Counterexample.Steps) > 2*90 {
+		t.Fatalf("got %v, %v", r, err)
+	}
+	wantAnomaly(t, "shrunk", r.Counterexample)
+	checker.Test(t, modelOf(t, with(large, set{"updates": "8", "wired": "delayed"})), checker.Only("serializable"), checker.Random(150))
+}
+
 func TestCacheEvictsTheLeastRecentlyUsed(t *testing.T) {
 	c := cache{size: 2}
 	c.put("a", model.Txn{})
