@@ -5,8 +5,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/onecopy-dev/onecopy/histories"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/rdsg"
@@ -82,11 +80,11 @@ type Step struct {
 // String returns the counts on one line.
 func (s Stats) String() string {
 	if s.Runs > 0 {
-		return fmt.Sprintf("%s runs, %s steps, %s distinct states, %.1f s",
-			humanize.Comma(s.Runs), humanize.Comma(s.Transitions), humanize.Comma(s.States), s.Elapsed.Seconds())
+		return fmt.Sprintf("%s, %s, %s, %.1f s",
+			show.Count(s.Runs, "run"), show.Count(s.Transitions, "step"), show.Count(s.States, "distinct state"), s.Elapsed.Seconds())
 	}
-	return fmt.Sprintf("%s states, %s transitions, depth %d, %.1f s",
-		humanize.Comma(s.States), humanize.Comma(s.Transitions), s.Depth, s.Elapsed.Seconds())
+	return fmt.Sprintf("%s, %s, depth %d, %.1f s",
+		show.Count(s.States, "state"), show.Count(s.Transitions, "transition"), s.Depth, s.Elapsed.Seconds())
 }
 
 // String returns the report for a person: the trace, if any, and then the verdict.

@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"sync"
 
@@ -61,6 +62,12 @@ func (s *search) sample(ctx context.Context) Outcome {
 
 	s.together(1, func(int) { p.profile = p.walker().Survey(ctx, s.Seed) })
 	s.together(s.Workers, func(int) { p.work() })
+	// A search that was stopped may hold a failure whose turn never came.
+	for _, first := range slices.Sorted(maps.Keys(p.pending)) {
+		if b := p.pending[first]; p.failed == nil && b.failure != nil {
+			p.failed = b
+		}
+	}
 	if b := p.failed; b != nil {
 		s.together(1, func(int) {
 			if b.failure.Mistake == nil {

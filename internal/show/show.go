@@ -10,6 +10,8 @@ import (
 	"strings"
 	"unicode"
 	"unsafe"
+
+	"github.com/dustin/go-humanize"
 )
 
 // Value formats v on one line. It uses String methods, follows pointers, sorts
@@ -29,11 +31,11 @@ func Text(s string) string {
 }
 
 // Count writes n with its noun: "1 step", "2 steps".
-func Count(n int, noun string) string {
+func Count[N int | int64](n N, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}
-	return strconv.Itoa(n) + " " + noun + "s"
+	return humanize.Comma(int64(n)) + " " + noun + "s"
 }
 
 func format(v reflect.Value, named bool) string {

@@ -143,7 +143,11 @@ func TestLargeCounterexampleShrinks(t *testing.T) {
 		t.Fatalf("got %v, %v", r, err)
 	}
 	wantAnomaly(t, "shrunk", r.Counterexample)
-	checker.Test(t, modelOf(t, with(large, set{"updates": "8", "wired": "delayed"})), checker.Only("serializable"), checker.Random(150))
+
+	sound := modelOf(t, with(large, set{"updates": "8", "wired": "delayed"}))
+	if r, err := checker.Check(t.Context(), sound, checker.Only("serializable"), checker.Random(150)); err != nil || r.Verdict != checker.NotFound {
+		t.Errorf("without the mutant: got %v, %v", r, err)
+	}
 }
 
 func TestCacheEvictsTheLeastRecentlyUsed(t *testing.T) {
