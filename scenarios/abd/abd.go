@@ -138,14 +138,13 @@ func (cl *client) store(c *model.Context) {
 	cl.begin(c, storing, store{cl.op, op.latest})
 }
 
+// finish returns as a Jepsen client does, so that other checkers can judge a
+// dump: a write gives its value back, and the register starts as nil.
 func (cl *client) finish(c *model.Context) {
-	if op := cl.current; op.writing {
+	if latest := cl.current.latest; latest.Seq == 0 {
 		c.Return(nil)
-	} else {
-		c.Return(op.latest.Value)
-		if op.latest.Seq > 0 && op.latest.Writer != c.Self() {
-			c.Mark(readsOther)
-		}
+	} else if c.Return(latest.Value); latest.Writer != c.Self() {
+		c.Mark(readsOther)
 	}
 	cl.rest(c)
 }

@@ -36,7 +36,7 @@ func TestDumpedHistoryIsJudgedAlikeOnItsOwn(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got, err := linear.Check(t.Context(), linear.Register(0), d.History); err != nil || got.Valid {
+	if got, err := linear.Check(t.Context(), linear.Register(nil), d.History); err != nil || got.Valid {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }

@@ -14,7 +14,7 @@ func build(v scenarios.Values) model.Model {
 	net := model.Network{
 		Nodes:      map[model.Addr]model.Node{},
 		Faults:     model.Faults{Losses: v.Int("losses"), Duplicates: v.Int("duplicates"), Crashes: v.Int("crashes")},
-		Properties: []model.Property[model.View]{model.Linearizable(linear.Register(0))},
+		Properties: []model.Property[model.View]{model.Linearizable(linear.Register(nil))},
 	}
 	if v["links"] == "fifo" {
 		net.Links = model.FIFO
