@@ -21,15 +21,16 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/internal/bounds"
 	"github.com/onecopy-dev/onecopy/scenarios"
 	"github.com/onecopy-dev/onecopy/scenarios/abd"
 	"github.com/onecopy-dev/onecopy/scenarios/trs"
 	"github.com/onecopy-dev/onecopy/scenarios/twophase"
 )
 
-// bounds are by scenario, or by claim. They leave room for more work and more
+// roomy has bounds by scenario, or by claim. They leave room for more work and more
 // faults than a proof can afford, which is how these searches are meant to be used.
-var bounds = map[string]string{
+var roomy = map[string]string{
 	"twophase":         "rms=7",
 	"abd":              "clients=3 ops=9 crashes=3",
 	"trs":              "mobiles=4 objects=3 private=0 cache=3 periods=4 queries=24 publics=4 losses=4 handoffs=16",
@@ -71,9 +72,9 @@ func run(seeds int, only string) error {
 			if c.Kind != scenarios.Mutant || !strings.Contains(id, only) {
 				continue
 			}
-			set, ok := bounds[id]
+			set, ok := roomy[id]
 			if !ok {
-				set = bounds[s.Name]
+				set = roomy[s.Name]
 			}
 			set += " mutant=" + c.Set["mutant"]
 			row := "| `" + id + "` |"
@@ -97,10 +98,9 @@ func run(seeds int, only string) error {
 }
 
 func sample(s scenarios.Scenario, c scenarios.Claim, set string, search checker.Option, seed int) (attempt, error) {
-	c.Set = scenarios.Values{}
-	for word := range strings.FieldsSeq(set) {
-		key, value, _ := strings.Cut(word, "=")
-		c.Set[key] = value
+	var err error
+	if c.Set, err = bounds.Parse(strings.Fields(set)); err != nil {
+		return attempt{}, err
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/internal/bounds"
 	"github.com/onecopy-dev/onecopy/scenarios"
 )
 
@@ -81,13 +82,9 @@ func (a *app) check(ctx context.Context, name string, f checkFlags) error {
 }
 
 func parseSettings(s scenarios.Scenario, settings []string) (scenarios.Values, error) {
-	set := scenarios.Values{}
-	for _, setting := range settings {
-		key, value, ok := strings.Cut(setting, "=")
-		if !ok {
-			return nil, fmt.Errorf("--set takes KEY=VALUE, not %q; the defaults are: %s", setting, defaultsOf(s))
-		}
-		set[strings.TrimSpace(key)] = strings.TrimSpace(value)
+	set, err := bounds.Parse(settings)
+	if err != nil {
+		return nil, fmt.Errorf("%w; the defaults are: %s", err, defaultsOf(s))
 	}
 	return s.Resolve(set)
 }

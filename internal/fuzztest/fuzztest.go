@@ -8,21 +8,21 @@ import (
 
 	"github.com/onecopy-dev/onecopy/checker"
 	"github.com/onecopy-dev/onecopy/fuzz"
+	"github.com/onecopy-dev/onecopy/internal/bounds"
 	"github.com/onecopy-dev/onecopy/scenarios"
 )
 
 var set = flag.String("set", "", "fuzz with these parameters, as `'KEY=VALUE KEY=VALUE'`, in place of the target's own")
 
-// Target fuzzes s within bounds, which are written as for the flag -set.
-func Target(f *testing.F, s scenarios.Scenario, bounds string) {
+// Target fuzzes s with the parameters in text, which is written as for the flag -set.
+func Target(f *testing.F, s scenarios.Scenario, text string) {
 	f.Helper()
 	if *set != "" {
-		bounds = *set
+		text = *set
 	}
-	given := scenarios.Values{}
-	for word := range strings.FieldsSeq(bounds) {
-		key, value, _ := strings.Cut(word, "=")
-		given[key] = value
+	given, err := bounds.Parse(strings.Fields(text))
+	if err != nil {
+		f.Fatal(err)
 	}
 	values, err := s.Resolve(given)
 	if err != nil {

@@ -25,6 +25,7 @@ type blueprint struct {
 	stations, mobiles []int
 	initial           []string // each node as declared, encoded
 	fields            []taggedFields
+	opaque            []int // the nodes that have opaque fields
 }
 
 // A network is a blueprint with the tables that its workers share.
@@ -96,6 +97,9 @@ func (b *blueprint) addNode(i int) error {
 		return fmt.Errorf(`%w; if that is real code, tag the field of the node onecopy:"opaque"`, err)
 	}
 	b.index[node.Name], b.initial, b.fields = i, append(b.initial, string(data)), append(b.fields, fields)
+	if len(fields.opaque) > 0 {
+		b.opaque = append(b.opaque, i)
+	}
 	if node.Station {
 		b.stations = append(b.stations, i)
 	}

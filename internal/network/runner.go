@@ -17,9 +17,7 @@ type runner struct {
 	answers   memo[*answer]
 	mover     int // the node that last moved
 	misses    int
-	// deadlocks says that a property asks whether a state is stuck, and opaque
-	// that some node is live, so that no step can be tried out.
-	deadlocks, opaque bool
+	deadlocks bool // a property asks whether a state is stuck
 }
 
 // An answer is what is known of a reaction after some choices: its outcome, or
@@ -43,7 +41,6 @@ func (n *network) NewRunner() machine.Runner {
 		worker:    &worker{network: n},
 		misses:    maxMisses,
 		deadlocks: machine.Has(n.rules, machine.Deadlock),
-		opaque:    slices.ContainsFunc(n.fields, func(f taggedFields) bool { return len(f.opaque) > 0 }),
 	}
 }
 
@@ -55,10 +52,8 @@ func (r *runner) Reset() {
 	}
 	r.started = false
 	clear(r.reached)
-	for node, f := range r.fields {
-		if len(f.opaque) > 0 {
-			r.live[node] = r.declared(node)
-		}
+	for _, node := range r.opaque {
+		r.live[node] = r.declared(node)
 	}
 }
 
@@ -89,8 +84,8 @@ func (r *runner) judgeIfStuck() (*machine.Violation, error) {
 	for _, m := range r.moves {
 		switch _, fault := m.kind.fault(); {
 		case fault:
-		case !r.opaque && (m.kind == fire || m.kind == deliver && m.head.from == m.node):
-			doubtful = true // it may leave everything as it is
+		case len(r.opaque) == 0 && (m.kind == fire || m.kind == deliver && m.head.from == m.node):
+			doubtful = true // it may leave everything as it is; with a live node that cannot be tried out
 		default:
 			return nil, nil
 		}

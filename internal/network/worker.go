@@ -29,11 +29,9 @@ type worker struct {
 }
 
 func (n *network) NewWorker() (machine.Worker, error) {
-	for i, f := range n.fields {
-		if len(f.opaque) > 0 {
-			return nil, fmt.Errorf("%w: node %q has opaque fields, which an exhaustive search cannot copy; use a random search, PCT or a fuzzer",
-				codec.ErrUnencodable, n.nameOf(i))
-		}
+	if len(n.opaque) > 0 {
+		return nil, fmt.Errorf("%w: node %q has opaque fields, which an exhaustive search cannot copy; use a random search, PCT or a fuzzer",
+			codec.ErrUnencodable, n.nameOf(n.opaque[0]))
 	}
 	return n.newWorker(), nil
 }

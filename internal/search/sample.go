@@ -19,9 +19,8 @@ type sampler struct {
 	fresh   []int
 	profile walk.Profile
 
-	turn    sync.Cond // on counting
-	issued  int64     // the runs handed out
-	counted int64
+	turn    sync.Cond        // on counting
+	issued  int64            // the runs handed out
 	pending map[int64]*block // by first run
 	reached []bool
 	failed  *block
@@ -139,7 +138,7 @@ func (p *sampler) hand(b *block) {
 	defer p.turn.L.Unlock()
 	defer p.turn.Broadcast()
 	p.pending[b.first] = b
-	for b := p.pending[p.counted]; b != nil && !p.closed.Load(); b = p.pending[p.counted] {
+	for b := p.pending[p.runs.Load()]; b != nil && !p.closed.Load(); b = p.pending[p.runs.Load()] {
 		delete(p.pending, b.first)
 		prints := b.prints
 		for i, run := range b.runs {
@@ -155,7 +154,6 @@ func (p *sampler) hand(b *block) {
 }
 
 func (p *sampler) count(run runSummary, prints []uint64) {
-	p.counted++
 	p.runs.Add(1)
 	p.transitions.Add(int64(max(run.states-1, 0)))
 	p.depth.Store(max(p.depth.Load(), int64(run.states-1)))

@@ -103,15 +103,23 @@ func (s *shrinker) simplify() (improved bool) {
 		if s.best[at].Key.Fault != 0 {
 			edit(at, func(m *Move) { m.Key.Fault = 0 })
 		}
-		for i := 0; at < len(s.best) && i < len(s.best[at].Choices); i++ {
-			if c := s.best[at].Choices[i]; c > 0 {
-				for _, lower := range slices.Compact([]int{0, c / 2, c - 1}) {
-					if at < len(s.best) && i < len(s.best[at].Choices) && lower < s.best[at].Choices[i] {
-						edit(at, func(m *Move) { m.Choices[i] = lower })
-					}
+		for i := 0; s.choice(at, i) >= 0; i++ {
+			c := s.choice(at, i)
+			for _, lower := range slices.Compact([]int{0, c / 2, max(c-1, 0)}) {
+				if lower < s.choice(at, i) {
+					edit(at, func(m *Move) { m.Choices[i] = lower })
 				}
 			}
 		}
 	}
 	return improved
+}
+
+// choice returns a choice of the best trace, or -1 if it has none there: any
+// edit that is kept may have shortened it.
+func (s *shrinker) choice(step, i int) int {
+	if step >= len(s.best) || i >= len(s.best[step].Choices) {
+		return -1
+	}
+	return s.best[step].Choices[i]
 }
