@@ -31,6 +31,8 @@ var (
 	ErrNondeterministic = machine.ErrNondeterministic
 	// ErrUnencodable: a state or a message holds something that cannot be copied.
 	ErrUnencodable = codec.ErrUnencodable
+	// ErrAsymmetric: under [Symmetry], a step or a property tells renamings apart.
+	ErrAsymmetric = machine.ErrAsymmetric
 	// ErrUnreached: a complete search never reached a witness.
 	ErrUnreached = errors.New("a witness was never reached")
 )
@@ -47,15 +49,15 @@ func Check(ctx context.Context, m model.Model, opts ...Option) (Result, error) {
 	if err != nil {
 		return result, err
 	}
-	compiled, err := machine.Compile(ctx, m, machine.Options{Only: cfg.Only, Thorough: cfg.Exact})
-	if err != nil {
-		return result, err
-	}
 	if cfg.MaxMemory == 0 {
 		cfg.MaxMemory = memory.DefaultLimit()
 	}
-	outcome := search.Run(ctx, compiled, cfg.Config)
+	compiled, outcome, err := explore(ctx, m, cfg)
+	if err != nil {
+		return result, err
+	}
 
+	result.Symmetry, result.Reduce = compiled.Reductions()
 	result.Stats = statsOf(outcome.Counts, began)
 	for rank, p := range compiled.Properties() {
 		switch {
@@ -72,7 +74,11 @@ func Check(ctx context.Context, m model.Model, opts ...Option) (Result, error) {
 		result.Reason = cfg.Explain(context.Cause(ctx)) // it ended a check of a history
 	case f != nil:
 		// The trace is worth having even if ctx has ended, and its checks have all ended once.
-		if compiled, err = machine.Compile(context.WithoutCancel(ctx), m, machine.Options{Only: cfg.Only, Thorough: true}); err != nil {
+		opts := machine.Options{Only: cfg.Only, Thorough: true, Blame: machine.NoPanic}
+		if f.Violation != nil {
+			opts.Blame = f.Violation.Property
+		}
+		if compiled, err = machine.Compile(context.WithoutCancel(ctx), m, opts); err != nil {
 			break
 		}
 		if result.Counterexample, err = reconstruct(compiled, f); err == nil {

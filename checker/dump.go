@@ -25,9 +25,10 @@ type Dump struct {
 	Scenario string            `json:"scenario"`
 	Set      map[string]string `json:"set"`
 	Property string            `json:"property"`
-	// Explanation and Cycle are for readers; a replay finds its own.
+	// Explanation, Cycle and Loop are for readers; a replay finds its own.
 	Explanation string      `json:"explanation"`
 	Cycle       []rdsg.Edge `json:"cycle,omitempty"`
+	Loop        int         `json:"loop,omitempty"`
 	// Start and Steps are the names of the steps.
 	Start   string            `json:"start"`
 	Steps   []string          `json:"steps"`
@@ -37,7 +38,7 @@ type Dump struct {
 // Dump returns c as a dump of the named scenario, with its parameters, if any.
 func (c *Counterexample) Dump(scenario string, set map[string]string) *Dump {
 	d := &Dump{
-		Scenario: scenario, Set: set, Property: c.Property, Explanation: c.Explanation, Cycle: c.Cycle,
+		Scenario: scenario, Set: set, Property: c.Property, Explanation: c.Explanation, Cycle: c.Cycle, Loop: c.Loop,
 		Start: c.Start.Name, Steps: make([]string, len(c.Steps)), History: c.History,
 	}
 	if set == nil {

@@ -23,10 +23,13 @@ func pouring(large, goal int) model.Model {
 	return model.System[jugs, string]{
 		Init: []jugs{{}},
 		Next: func(j jugs, step func(string, jugs)) {
-			poured := min(j.Large, 3-j.Small)
 			step("fill the large jug", jugs{j.Small, large})
-			step("empty the small jug", jugs{0, j.Large})
-			step("pour", jugs{j.Small + poured, j.Large - poured})
+			if j.Small > 0 {
+				step("empty the small jug", jugs{0, j.Large})
+			}
+			if poured := min(j.Large, 3-j.Small); poured > 0 {
+				step("pour", jugs{j.Small + poured, j.Large - poured})
+			}
 		},
 		Properties: []model.Property[jugs]{model.Always("unmeasured", func(j jugs) bool { return j.Large != goal })},
 	}

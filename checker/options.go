@@ -45,6 +45,16 @@ func MaxMemory(bytes int64) Option { return func(s *settings.Settings) { s.MaxMe
 // missed by a collision, and tests every step for determinism, not a sample.
 func Exact() Option { return func(s *settings.Settings) { s.Exact = true } }
 
+// Symmetry searches one state for all that differ only in names: those of
+// [model.Network.Interchangeable], or as [model.System.Canonical] says. A model with
+// neither is searched in full. It is refused with a property of liveness.
+func Symmetry() Option { return func(s *settings.Settings) { s.Symmetry = true } }
+
+// Reduce is partial-order reduction: it leaves out orders of a network's steps
+// that no node and no property can tell apart. A counterexample may then not be a
+// shortest one. A System is searched in full. It is refused with a property of liveness.
+func Reduce() Option { return func(s *settings.Settings) { s.Reduce = true } }
+
 // Only checks the named properties and no others. Witnesses are still required.
 func Only(properties ...string) Option { return func(s *settings.Settings) { s.Only = properties } }
 

@@ -47,6 +47,8 @@ type Result struct {
 	// CollisionChance, if the verdict is Holds, is the probability that two states
 	// had one fingerprint, so that some were never judged. It is 0 under [Exact].
 	CollisionChance float64
+	// Symmetry and Reduce say which reductions were asked for and applied to the model.
+	Symmetry, Reduce bool
 	// Reason says why the verdict is Inconclusive.
 	Reason string
 	// Counterexample is set if the verdict is Violated.
@@ -63,6 +65,9 @@ type Counterexample struct {
 	// Start picks the initial state, and Steps lead on from it.
 	Start Step
 	Steps []Step
+	// Loop is how many of the last steps lead back to the state before them, and can
+	// repeat for ever. It is 0 but for a property of liveness.
+	Loop int
 	// History is what the run recorded.
 	History histories.History
 }
@@ -107,6 +112,9 @@ func (r Result) String() string {
 		lines = append(lines, "never reached: "+listOr(r.Unreached, ""))
 	}
 	lines = append(lines, "searched: "+r.Stats.String())
+	if reductions := show.Reductions(r.Symmetry, r.Reduce); reductions != "" {
+		lines = append(lines, "reduced by: "+reductions)
+	}
 	if r.CollisionChance > 0 {
 		lines = append(lines, fmt.Sprintf("chance of a fingerprint collision: %.0e", r.CollisionChance))
 	}
@@ -128,6 +136,9 @@ func (c *Counterexample) String() string {
 func (c *Counterexample) trace() string {
 	var b strings.Builder
 	for i, step := range append([]Step{c.Start}, c.Steps...) {
+		if c.Loop > 0 && i == len(c.Steps)-c.Loop+1 {
+			b.WriteString("     and then, for ever:\n")
+		}
 		fmt.Fprintf(&b, "%3d. %s\n", i, step.Name)
 		for _, effect := range step.Effects {
 			fmt.Fprintf(&b, "       %s\n", effect)

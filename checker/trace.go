@@ -40,7 +40,7 @@ func runOf(story walk.Story) *Counterexample {
 
 func counterexampleOf(m machine.Machine, story walk.Story) *Counterexample {
 	c, v := runOf(story), story.Violation
-	c.Property, c.Explanation, c.Cycle = v.Property, v.Explanation, v.Cycle
+	c.Property, c.Explanation, c.Cycle, c.Loop = v.Property, v.Explanation, v.Cycle, v.Loop
 	var records []summary.Record
 	for _, s := range story.Steps {
 		records = append(records, s.Records...)

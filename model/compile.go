@@ -22,20 +22,34 @@ func (n Network) compile(ctx context.Context, opts machine.Options) (machine.Mac
 		Start:   Start{},
 		Restart: Restart{},
 		Moved:   func(from, to string) any { return Moved{Addr(from), Addr(to)} },
+		Addr:    reflect.TypeFor[Addr](),
 	}
-	for _, add := range []func() error{b.addNodes, b.addCells, b.addLinks, b.addCrashes, b.addSplits, b.addBudgets} {
+	for _, add := range []func() error{b.addNodes, b.addCells, b.addLinks, b.addCrashes, b.addSplits, b.addBudgets, b.addGroups} {
 		if err := add(); err != nil {
 			return nil, err
 		}
 	}
+	for _, f := range n.Fairness {
+		b.spec.Fairness = append(b.spec.Fairness, machine.Fairness[network.Step]{Kind: f.assumption.Kind, Has: adapt(f.assumption.Has, stepOf)})
+	}
 	rules := make([]machine.Rule[*network.View], len(n.Properties))
 	for i, p := range n.Properties {
-		if rules[i].Property = p.rule.Property; p.rule.Test != nil {
-			rules[i].Test = func(v *network.View) bool { return p.rule.Test(View{v}) }
-		}
+		rules[i] = machine.Rule[*network.View]{Property: p.rule.Property, Test: adapt(p.rule.Test, viewOf), Premise: adapt(p.rule.Premise, viewOf)}
 	}
 	return network.Compile(ctx, b.spec, rules, opts)
 }
+
+// adapt lets the engine call a user's test, which may be nil, on a type of its own.
+func adapt[Inner, Outer any](test func(Outer) bool, convert func(Inner) Outer) func(Inner) bool {
+	if test == nil {
+		return nil
+	}
+	return func(v Inner) bool { return test(convert(v)) }
+}
+
+func viewOf(v *network.View) View { return View{v} }
+
+func stepOf(s network.Step) Step { return Step{Addr(s.Node), Addr(s.From), s.Msg} }
 
 // A specBuilder validates a Network, and numbers its nodes in order of address.
 type specBuilder struct {
@@ -160,6 +174,24 @@ func (b *specBuilder) addSplits() error {
 			split[m] = true
 		}
 		b.spec.Splits = append(b.spec.Splits, split)
+	}
+	return nil
+}
+
+func (b *specBuilder) addGroups() error {
+	var all []Addr
+	for _, group := range b.Interchangeable {
+		members, err := b.find("Interchangeable", group...)
+		if err != nil {
+			return err
+		}
+		for _, addr := range group {
+			if slices.Contains(all, addr) {
+				return fmt.Errorf("%q is listed twice in Interchangeable", addr)
+			}
+			all = append(all, addr)
+		}
+		b.spec.Groups = append(b.spec.Groups, members)
 	}
 	return nil
 }

@@ -101,7 +101,7 @@ func (t Txn) id() string {
 }
 
 func (c *Context) record(kind summary.Kind, t Txn, key string, writer Txn) {
-	c.host.Record(summary.Record{Kind: kind, Txn: t.id(), Key: key, Writer: writer.id()}, nil)
+	c.host.Record(summary.Record{Kind: kind, Txn: t.id(), Key: key, Writer: writer.id(), TxnNode: string(t.Node), WriterNode: string(writer.Node)}, nil)
 }
 
 // Begin records that t begins. Without it, t begins with its first record; with

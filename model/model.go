@@ -45,6 +45,13 @@ type System[S, A any] struct {
 	// pointers of s. It is called from several goroutines.
 	Next       func(s S, step func(A, S))
 	Properties []Property[S]
+	// Fairness is what [Eventually] and [LeadsTo] may assume. With none, a run goes
+	// on while any step is possible, but may always pick the same.
+	Fairness []Fairness[A]
+	// Canonical is for a search by symmetry. It returns the same state for all that
+	// are renamings of s, usually by sorting, and may change s to do so. Next and
+	// the properties must treat renamings alike.
+	Canonical func(s S) S
 }
 
 func (s System[S, A]) compile(_ context.Context, opts machine.Options) (machine.Machine, error) {
@@ -54,5 +61,9 @@ func (s System[S, A]) compile(_ context.Context, opts machine.Options) (machine.
 			return nil, errors.New("property " + p.rule.Name + " needs a Network")
 		}
 	}
-	return flat.Compile(s.Init, s.Next, rules, opts)
+	spec := flat.Spec[S, A]{Init: s.Init, Next: s.Next, Canonical: s.Canonical}
+	for _, f := range s.Fairness {
+		spec.Fairness = append(spec.Fairness, f.assumption)
+	}
+	return flat.Compile(spec, rules, opts)
 }

@@ -42,6 +42,14 @@ type Network struct {
 	Cells       Cells
 	Faults      Faults
 	Properties  []Property[View]
+	// Fairness changes what [Eventually] and [LeadsTo] may assume. By default no
+	// message that can arrive, timer that can fire, restart, reconnection or healing
+	// is put off for ever, and no fault has to happen.
+	Fairness []Fairness[Step]
+	// Interchangeable lists groups of nodes that differ only in name, for a search
+	// by symmetry. It renames every Addr in nodes, messages and the history, and
+	// reports a handler that does not treat the names alike.
+	Interchangeable [][]Addr
 }
 
 // A Link is a set of guarantees. The zero Link gives none: messages overtake

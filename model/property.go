@@ -49,6 +49,20 @@ func NoDeadlock[S any](done func(S) bool) Property[S] {
 	return stateProperty("no-deadlock", machine.Deadlock, done)
 }
 
+// Eventually says that every fair run comes to a state where goal is true. A run
+// is fair if it keeps to the model's [Fairness].
+func Eventually[S any](name string, goal func(S) bool) Property[S] {
+	return stateProperty(name, machine.Eventually, goal)
+}
+
+// LeadsTo says that in every fair run, whenever premise is true, goal is true then
+// or later. That the premise is ever true is a witness.
+func LeadsTo[S any](name string, premise, goal func(S) bool) Property[S] {
+	p := stateProperty(name, machine.LeadsTo, goal)
+	p.rule.Premise = premise
+	return p
+}
+
 // Serializable is the property "serializable": the transactions that handlers
 // record are one-copy serializable, at every moment. See [Context.Read].
 func Serializable() Property[View] { return isolation(rdsg.Serializable) }

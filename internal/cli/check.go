@@ -15,12 +15,13 @@ import (
 
 type checkFlags struct {
 	searchFlags
-	set        []string
-	properties []string
-	search     string
-	seed       uint64
-	runs       int64
-	maxSteps   int
+	set              []string
+	properties       []string
+	search           string
+	seed             uint64
+	runs             int64
+	maxSteps         int
+	symmetry, reduce bool
 }
 
 func (a *app) checkCommand() *cobra.Command {
@@ -29,6 +30,7 @@ func (a *app) checkCommand() *cobra.Command {
 		Use:   "check SCENARIO",
 		Short: "Search one scenario, with bounds of your choice",
 		Example: `  onecopy check twophase --set rms=8
+  onecopy check trs --set mobiles=2 --symmetry --reduce
   onecopy check trs --set mutant=keep-cache
   onecopy check trs --set mobiles=8 --set periods=10 --search random --runs 1000
   onecopy check trs --property strict-serializable`,
@@ -41,6 +43,8 @@ func (a *app) checkCommand() *cobra.Command {
 	cmd.Flags().Uint64Var(&f.seed, "seed", 0, "pick the random runs by the number `N`")
 	cmd.Flags().Int64Var(&f.runs, "runs", 0, "take `N` random runs (default 1,000,000)")
 	cmd.Flags().IntVar(&f.maxSteps, "max-steps", 0, "end each random run after `N` steps (default 10,000)")
+	cmd.Flags().BoolVar(&f.symmetry, "symmetry", false, "search one state for all that differ only in the names of nodes")
+	cmd.Flags().BoolVar(&f.reduce, "reduce", false, "leave out orders of steps that nothing can tell apart (partial-order reduction)")
 	f.register(cmd)
 	return a.timed(cmd, func(ctx context.Context, args []string) error { return a.check(ctx, args[0], f) })
 }
@@ -55,6 +59,12 @@ func (a *app) check(ctx context.Context, name string, f checkFlags) error {
 		return err
 	}
 	opts := append(f.options(), checker.Seed(f.seed), checker.MaxSteps(f.maxSteps))
+	if f.symmetry {
+		opts = append(opts, checker.Symmetry())
+	}
+	if f.reduce {
+		opts = append(opts, checker.Reduce())
+	}
 	switch f.search {
 	case "exhaustive":
 		if f.runs != 0 || f.maxSteps != 0 {
@@ -75,6 +85,12 @@ func (a *app) check(ctx context.Context, name string, f checkFlags) error {
 	clearProgress()
 	if err != nil && !errors.Is(err, checker.ErrUnreached) {
 		return err
+	}
+	if f.symmetry && !result.Symmetry {
+		fmt.Fprintf(a.stderr, "onecopy: --symmetry had no effect: within these bounds, no two nodes of %s are interchangeable\n", s.Name)
+	}
+	if f.reduce && !result.Reduce {
+		fmt.Fprintf(a.stderr, "onecopy: --reduce had no effect: %s is not a network of nodes\n", s.Name)
 	}
 	rep := newReport(s, values, result)
 	saveErr := a.saveDump(&rep, result) // the trace is printed even if it cannot be saved

@@ -26,11 +26,15 @@ type report struct {
 	Witnesses   []string         `json:"witnesses"`
 	Unreached   []string         `json:"unreached,omitempty"`
 
+	Symmetry bool `json:"symmetry"`
+	Reduce   bool `json:"reduce"`
+
 	CollisionChance float64 `json:"collision_chance,omitempty"`
 	Reason          string  `json:"reason,omitempty"`
 
 	Property    string      `json:"property,omitempty"`
 	Steps       *int        `json:"steps,omitempty"`
+	Loop        int         `json:"loop,omitempty"`
 	Dump        string      `json:"dump,omitempty"`
 	Explanation string      `json:"explanation,omitempty"`
 	Cycle       []rdsg.Edge `json:"cycle,omitempty"`
@@ -41,11 +45,11 @@ func newReport(s scenarios.Scenario, values scenarios.Values, r checker.Result) 
 		Scenario: s.Name, Set: values, Verdict: r.Verdict,
 		States: r.States, Transitions: r.Transitions, Runs: r.Runs, Depth: r.Depth, Seconds: r.Elapsed.Seconds(),
 		Properties: append([]string{}, r.Properties...), Witnesses: append([]string{}, r.Witnesses...),
-		Unreached: r.Unreached, CollisionChance: r.CollisionChance, Reason: r.Reason,
+		Unreached: r.Unreached, CollisionChance: r.CollisionChance, Reason: r.Reason, Symmetry: r.Symmetry, Reduce: r.Reduce,
 	}
 	if c := r.Counterexample; c != nil {
 		steps := len(c.Steps)
-		rep.Property, rep.Steps, rep.Explanation, rep.Cycle = c.Property, &steps, c.Explanation, c.Cycle
+		rep.Property, rep.Steps, rep.Explanation, rep.Cycle, rep.Loop = c.Property, &steps, c.Explanation, c.Cycle, c.Loop
 	}
 	return rep
 }

@@ -81,6 +81,9 @@ func planFor(t reflect.Type) (*plan, *refusal) {
 
 // An Encoder is scratch space for one goroutine. The zero value is ready.
 type Encoder struct {
+	// Renaming, if set, is applied to all that is encoded.
+	Renaming *Renaming
+
 	buf     []byte
 	seen    []reference
 	index   map[reference]int // of seen, once that is long

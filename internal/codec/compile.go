@@ -29,7 +29,7 @@ func (c compiler) compile(t reflect.Type) (*plan, *refusal) {
 			*p = integerPlan[int32]()
 		}
 	case reflect.String:
-		*p = stringPlan()
+		*p = stringPlan(t)
 	case reflect.Interface:
 		*p = *interfacePlan(t)
 	case reflect.Struct:
@@ -71,10 +71,13 @@ func integerPlan[I int32 | int64]() plan {
 	}
 }
 
-func stringPlan() plan {
+func stringPlan(t reflect.Type) plan {
 	return plan{
 		func(e *Encoder, p unsafe.Pointer) *refusal {
 			s := *(*string)(p)
+			if e.Renaming != nil && e.Renaming.Type == t {
+				s = e.Renaming.Name(s)
+			}
 			e.count(len(s))
 			e.buf = append(e.buf, s...)
 			return nil
@@ -102,6 +105,9 @@ func (c compiler) structPlan(t reflect.Type) (plan, *refusal) {
 		p, r := c.compile(f.Type)
 		if r != nil {
 			return plan{}, r.under("." + f.Name)
+		}
+		if f.Type.Kind() == reflect.Slice && f.Type.Elem().Kind() == reflect.String {
+			p = listPlan(Field{t, f.Name}, f.Type.Elem(), p)
 		}
 		fields = append(fields, field{p, "." + f.Name, f.Offset})
 	}

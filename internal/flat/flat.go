@@ -10,11 +10,19 @@ import (
 	"github.com/onecopy-dev/onecopy/internal/machine"
 )
 
+// A Spec is a system as its author gave it.
+type Spec[S, A any] struct {
+	Init      []S
+	Next      func(S, func(A, S))
+	Canonical func(S) S
+	Fairness  []machine.Fairness[A]
+}
+
 type system[S, A any] struct {
-	init     []S
-	next     func(S, func(A, S))
-	rules    []machine.Rule[S]
-	thorough bool
+	Spec[S, A]
+	rules []machine.Rule[S]
+	goals *machine.Goals
+	opts  machine.Options
 
 	// A plain state has no pointers. It is its own encoding, once the bytes at
 	// padding are zero, and no step can change its parent.
@@ -24,16 +32,22 @@ type system[S, A any] struct {
 }
 
 // Compile returns the machine of a system.
-func Compile[S, A any](init []S, next func(S, func(A, S)), rules []machine.Rule[S], opts machine.Options) (machine.Machine, error) {
-	if len(init) == 0 {
+func Compile[S, A any](spec Spec[S, A], rules []machine.Rule[S], opts machine.Options) (machine.Machine, error) {
+	if len(spec.Init) == 0 {
 		return nil, errors.New("the system has no initial state")
 	}
-	if next == nil {
+	if spec.Next == nil {
 		return nil, errors.New("the system has no Next function")
 	}
-	sys := &system[S, A]{init: init, next: next, thorough: opts.Thorough}
-	var err error
+	sys := &system[S, A]{Spec: spec, opts: opts}
+	err := machine.CheckFairness(spec.Fairness)
+	if err != nil {
+		return nil, err
+	}
 	if sys.rules, err = machine.Select(rules, opts.Only); err != nil {
+		return nil, err
+	}
+	if sys.goals, err = machine.GoalsOf(sys.rules, opts); err != nil {
 		return nil, err
 	}
 	if sys.codec, err = codec.For[S](); err != nil {
@@ -45,7 +59,23 @@ func Compile[S, A any](init []S, next func(S, func(A, S)), rules []machine.Rule[
 
 func (sys *system[S, A]) Properties() []machine.Property { return machine.Properties(sys.rules) }
 
-func (sys *system[S, A]) NewWorker() (machine.Worker, error) { return sys.newWorker(), nil }
+func (sys *system[S, A]) Goals() *machine.Goals { return sys.goals }
+
+// Reductions never has the partial-order one: a system does not say which of its steps are independent.
+func (sys *system[S, A]) Reductions() (symmetry, reduce bool) {
+	return sys.opts.Symmetry && sys.Canonical != nil, false
+}
+
+func (sys *system[S, A]) NewWorker() (machine.Worker, error) {
+	w := sys.newWorker()
+	if symmetry, _ := sys.Reductions(); symmetry {
+		return machine.Quotient(w, (&folder[S, A]{worker: sys.newWorker()}).canonical), nil
+	}
+	if sys.goals != nil {
+		w.annotate()
+	}
+	return w, nil
+}
 
 func (sys *system[S, A]) newWorker() *worker[S, A] {
 	w := &worker[S, A]{system: sys, reached: make([]bool, len(sys.rules))}

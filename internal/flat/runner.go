@@ -6,6 +6,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/onecopy-dev/onecopy/internal/codec"
+	"github.com/onecopy-dev/onecopy/internal/fair"
 	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/show"
 )
@@ -17,8 +18,9 @@ type runner[S, A any] struct {
 	taken      uint64 // the lane of the last step
 	current    []byte
 	successors machine.Batch
-	actions    []A
 	options    []machine.Option
+	watch      fair.Watch
+	possible   []fair.Label
 
 	actionCodec codec.Codec[A]
 	encodable   bool
@@ -30,27 +32,31 @@ func (sys *system[S, A]) NewRunner() machine.Runner {
 	var err error
 	r.actionCodec, err = codec.For[A]()
 	r.encodable = err == nil
-	add := r.step
-	r.step = func(action A, s S) {
-		if add(action, s); r.successors.Len() > len(r.actions) {
-			r.actions = append(r.actions, action)
-		}
-	}
+	r.annotate()
 	return r
 }
 
 func (r *runner[S, A]) Reset() {
 	r.started = false
-	clear(r.reached)
+	if clear(r.reached); r.goals != nil {
+		r.watch.Reset(r.goals.Owed)
+	}
 }
 
 func (r *runner[S, A]) Look() (_ []machine.Option, v *machine.Violation, err error) {
 	r.successors.Truncate(0)
-	r.actions, r.options = r.actions[:0], r.options[:0]
+	r.options = r.options[:0]
 	if r.started {
 		v, err = r.Expand(r.current, &r.successors)
 	} else {
 		err = r.Starts(&r.successors)
+	}
+	if v == nil && err == nil && r.started && r.goals != nil {
+		r.possible = r.possible[:0]
+		for _, label := range r.successors.Labels {
+			r.possible = append(r.possible, r.goals.Labels.All()[label])
+		}
+		v = r.goals.Violation(r.watch.Visit(r.current, r.successors.Standing, r.possible))
 	}
 	if v != nil || err != nil {
 		return nil, v, err
@@ -58,7 +64,7 @@ func (r *runner[S, A]) Look() (_ []machine.Option, v *machine.Violation, err err
 	for i := range r.successors.Len() {
 		lane := uint64(i)
 		if r.started {
-			lane = r.hash(&r.actions[i])
+			lane = r.hash(&r.notes.moving[i])
 		}
 		r.options = append(r.options, machine.Option{Lane: lane, Event: lane, Pace: machine.Work})
 	}
@@ -83,6 +89,9 @@ func (r *runner[S, A]) Take(option int, _ func(int) int, tell *machine.Step) err
 	case tell != nil:
 		tell.Effects = []string{show.Value(r.decode(next, 0))}
 	}
+	if r.started && r.goals != nil {
+		r.watch.Take(r.possible[option])
+	}
 	r.started, r.taken, r.current = true, r.options[option].Lane, append(r.current[:0], next...)
 	return nil
 }
@@ -91,7 +100,7 @@ func (r *runner[S, A]) Name(option int) string {
 	if !r.started {
 		return "Init[" + strconv.Itoa(option) + "]"
 	}
-	return actionName(r.actions[option])
+	return actionName(r.notes.moving[option])
 }
 
 func (r *runner[S, A]) Fingerprint() uint64 { return xxh3.Hash(r.current) }

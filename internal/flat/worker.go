@@ -29,11 +29,18 @@ type worker[S, A any] struct {
 	out     *machine.Batch
 	mistake error
 
+	notes *notes[A] // nil unless annotate was called
+
 	again   machine.Batch
 	scratch []byte
 	enc     codec.Encoder
 	dec     codec.Decoder
 	_       [64]byte // keeps workers off each other's cache lines
+}
+
+// samples reports whether the n-th of something is to be tested.
+func (sys *system[S, A]) samples(n int) bool {
+	return sys.opts.Thorough || n <= testAllUntil || n%testEvery == 0
 }
 
 func (w *worker[S, A]) Reached() []bool { return w.reached }
@@ -98,22 +105,31 @@ func (w *worker[S, A]) run(state []byte, style codec.Style, out *machine.Batch) 
 		}
 	}()
 	w.parent, w.state, w.out, w.mistake = state, w.decode(state, style), out, nil
-	if v = machine.JudgeState(w.rules, w.state, w.reached); w.parentChanged() {
+	if v = machine.JudgeState(w.rules, w.state, w.reached); w.goals != nil {
+		out.Standing = machine.Stand(w.goals, w.rules, w.state)
+	}
+	if w.parentChanged() {
 		return nil, fmt.Errorf("%w: a property changed the state that it was given (%s)", machine.ErrMutation, w.parentChanges())
 	} else if v != nil {
 		return v, nil
 	}
 	before := out.Len()
-	w.next(w.state, w.step)
+	if w.notes != nil {
+		w.notes.moving, w.notes.idle = w.notes.moving[:0], w.notes.idle[:0]
+	}
+	w.Next(w.state, w.step)
 	switch {
 	case w.mistake != nil:
 		return nil, w.mistake
 	case w.parentChanged():
 		return nil, fmt.Errorf("%w: Next changed the state that it was given (%s)", machine.ErrMutation, w.parentChanges())
 	case out.Len() == before:
-		return machine.JudgeStuck(w.rules, w.state), nil
+		v = machine.JudgeStuck(w.rules, w.state)
 	}
-	return nil, nil
+	if w.notes != nil {
+		w.appendIdle()
+	}
+	return v, nil
 }
 
 func (w *worker[S, A]) Expand(state []byte, out *machine.Batch) (*machine.Violation, error) {
@@ -124,11 +140,12 @@ func (w *worker[S, A]) Expand(state []byte, out *machine.Batch) (*machine.Violat
 		return v, err
 	}
 	w.expanded++
-	if w.plain && !w.thorough && w.expanded > testAllUntil && w.expanded%testEvery != 0 {
+	if w.plain && !w.samples(w.expanded) {
 		return nil, nil
 	}
 	for _, style := range w.dec.Reruns() {
-		w.again.Truncate(0)
+		w.again.Reset()
+		w.again.Standing = out.Standing
 		v, err := w.run(state, style, &w.again)
 		if err != nil {
 			return nil, err
@@ -136,7 +153,8 @@ func (w *worker[S, A]) Expand(state []byte, out *machine.Batch) (*machine.Violat
 		if v != nil && style.Excuses(v.Explanation) {
 			continue
 		}
-		same := v == nil && w.again.Len() == out.Len()-first
+		same := v == nil && w.again.Len() == out.Len()-first && w.again.Standing == out.Standing &&
+			slices.Equal(w.again.Labels, out.Labels[min(first, len(out.Labels)):])
 		for i := 0; same && i < w.again.Len(); i++ {
 			same = bytes.Equal(w.again.State(i), out.State(first+i))
 		}
@@ -148,8 +166,8 @@ func (w *worker[S, A]) Expand(state []byte, out *machine.Batch) (*machine.Violat
 }
 
 func (w *worker[S, A]) Starts(out *machine.Batch) error {
-	for _, s := range w.init {
-		state, err := w.encode(s)
+	for _, s := range w.Init {
+		state, err := w.encode(nil, s)
 		if err != nil {
 			return err
 		}
@@ -166,15 +184,16 @@ func (*worker[S, A]) Retrace(path []int) []machine.Pick {
 	return picks
 }
 
-func (w *worker[S, A]) encode(s S) ([]byte, error) {
+func (w *worker[S, A]) encode(dst []byte, s S) ([]byte, error) {
 	if !w.plain {
-		return w.codec.Append(&w.enc, nil, &s)
+		return w.codec.Append(&w.enc, dst, &s)
 	}
-	state := slices.Clone(memoryOf(&s))
+	start := len(dst)
+	dst = append(dst, memoryOf(&s)...)
 	for _, offset := range w.padding {
-		state[offset] = 0
+		dst[start+offset] = 0
 	}
-	return state, nil
+	return dst, nil
 }
 
 func actionName[A any](action A) string {

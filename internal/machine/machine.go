@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/onecopy-dev/onecopy/internal/fair"
 	"github.com/onecopy-dev/onecopy/rdsg"
 )
 
@@ -19,12 +20,22 @@ type Options struct {
 	Only []string
 	// Thorough tests every step for determinism, where a sample is the default.
 	Thorough bool
+	// Blame, if set, is the one property of liveness that a run can violate. A run
+	// that is told again must not be cut short by another.
+	Blame string
+
+	// Symmetry and Reduce ask workers for the two reductions.
+	Symmetry, Reduce bool
+	// Watched names the witnesses for which Reduce keeps every state that they could
+	// tell apart. It may pass over all states that show one of the others.
+	Watched []string
 }
 
 // Mistakes in a model.
 var (
 	ErrMutation         = errors.New("a state was changed in place")
 	ErrNondeterministic = errors.New("a step is not deterministic")
+	ErrAsymmetric       = errors.New("the model is not symmetric")
 )
 
 // Suspects lists the usual causes of ErrNondeterministic.
@@ -34,6 +45,10 @@ const Suspects = "look for a range over a map, the clock, random numbers, a pack
 type Machine interface {
 	// Properties are those being checked. Ranks index this list.
 	Properties() []Property
+	// Goals are the properties of liveness among them, or nil.
+	Goals() *Goals
+	// Reductions says which of those that were asked for apply to the model.
+	Reductions() (symmetry, reduce bool)
 	// NewWorker returns a Worker for use by one goroutine at a time.
 	// It fails if states cannot be copied.
 	NewWorker() (Worker, error)
@@ -46,7 +61,8 @@ type Worker interface {
 	// Starts adds the initial states to out.
 	Starts(out *Batch) error
 	// Expand judges state and, if it violates nothing, adds its successors to
-	// out. It is the hot path: it neither allocates nor formats.
+	// out. It is the hot path: it neither allocates nor formats. If there are
+	// goals, it also adds labels and a standing, and keeps steps that change nothing.
 	Expand(state []byte, out *Batch) (*Violation, error)
 	// Retrace turns which initial state, and then which successor at each step,
 	// into what a Runner must do to go the same way. It stops where it cannot go on.
@@ -65,6 +81,8 @@ type Violation struct {
 	Explanation string
 	// Cycle is the cycle of transactions, if that is the cause.
 	Cycle []rdsg.Edge
+	// Loop is how many of the run's last steps repeat for ever, if that is the cause.
+	Loop int
 }
 
 // A Batch holds the successors of some states, back to back.
@@ -73,6 +91,17 @@ type Batch struct {
 	Ends []int
 	// Transitions counts steps, with those that changed nothing.
 	Transitions int64
+
+	// If there are goals, each successor has a label, and Standing is that of the
+	// state last expanded.
+	Labels   []uint32
+	Standing fair.Standing
+}
+
+// Reset empties b.
+func (b *Batch) Reset() {
+	b.Truncate(0)
+	b.Transitions = 0
 }
 
 // Len returns the number of states in b.
@@ -106,7 +135,7 @@ func (b *Batch) Add(state []byte) {
 
 // Truncate keeps only the first n states.
 func (b *Batch) Truncate(n int) {
-	b.Ends = b.Ends[:n]
+	b.Ends, b.Labels = b.Ends[:n], b.Labels[:min(n, len(b.Labels))]
 	if n == 0 {
 		b.Data = b.Data[:0]
 	} else {

@@ -20,6 +20,8 @@ const (
 	Deadlock                      // true of every state with no way on
 	Transactions                  // the history of transactions meets Level
 	Linearizable                  // the history of calls meets Spec
+	Eventually                    // true at some time in every fair run
+	LeadsTo                       // true at or after each state where the Premise is
 	StateWitness                  // true of some state
 	MarkWitness                   // some step is marked with Name
 	CommitWitness                 // some transaction commits
@@ -38,10 +40,13 @@ type Property struct {
 // Witness reports whether p must be reached, rather than kept.
 func (p Property) Witness() bool { return p.Kind >= StateWitness }
 
+// Liveness reports whether p says that something must happen.
+func (p Property) Liveness() bool { return p.Kind == Eventually || p.Kind == LeadsTo }
+
 // A Rule is a property of states of type S.
 type Rule[S any] struct {
 	Property
-	Test func(S) bool
+	Test, Premise func(S) bool
 }
 
 // NoPanic is the property that every model has.
@@ -49,7 +54,7 @@ const NoPanic = "no-panic"
 
 // Select validates rules and returns those to check: all, or those named in
 // only together with every witness. A history property holds of an empty
-// history, so it brings a witness of its own.
+// history, and LeadsTo of a premise that is never true, so each brings a witness.
 func Select[S any](rules []Rule[S], only []string) ([]Rule[S], error) {
 	var taken, names []string
 	var selected []Rule[S]
@@ -59,7 +64,7 @@ func Select[S any](rules []Rule[S], only []string) ([]Rule[S], error) {
 			return nil, fmt.Errorf("property %d has no name; make it with Always, Sometimes or the like", i)
 		case r.Name == NoPanic || slices.Contains(taken, r.Name):
 			return nil, fmt.Errorf("two properties are called %q", r.Name)
-		case r.Test == nil && (r.Kind == Invariant || r.Kind == StateWitness):
+		case r.Test == nil && (r.Kind == Invariant || r.Kind == StateWitness || r.Liveness()), r.Premise == nil && r.Kind == LeadsTo:
 			return nil, fmt.Errorf("property %q has no function", r.Name)
 		}
 		if r.Witness() && slices.Contains(only, r.Name) {
@@ -80,6 +85,11 @@ func Select[S any](rules []Rule[S], only []string) ([]Rule[S], error) {
 	}
 	if len(rules) == 0 && len(only) == 0 {
 		return nil, errors.New("the model has no properties, so there is nothing to check")
+	}
+	for _, r := range selected {
+		if r.Kind == LeadsTo {
+			selected = append(selected, Rule[S]{Property: Property{Name: "the premise of " + r.Name, Kind: StateWitness}, Test: r.Premise})
+		}
 	}
 	if Has(selected, Transactions) {
 		selected = append(selected, Rule[S]{Property: Property{Name: "a transaction commits", Kind: CommitWitness}})

@@ -31,9 +31,10 @@ const (
 // A local is all that belongs to one node in a global state.
 type local struct {
 	node    int
-	data    string  // the user's struct, encoded
-	timers  []timer // in order of data
-	station int     // a mobile's station; while it is offline, its last
+	data    string        // the user's struct, encoded
+	timers  []timer       // in order of data
+	alarm   time.Duration // the earliest among them, or never
+	station int           // a mobile's station; while it is offline, its last
 	offline bool
 	down    bool
 	failure string // the panic that ended its handler
@@ -55,6 +56,9 @@ func (l *local) cell() int {
 	return l.station
 }
 
+// hears reports whether a sender is in range.
+func (l *local) hears(from int) bool { return l.station == None || from == l.cell() || from == l.node }
+
 // Each interned value has a hash of its content, which unlike its number is the
 // same in every run.
 
@@ -69,7 +73,11 @@ func (n *network) internLocal(l local) uint32 {
 		key = binary.AppendVarint(key, int64(v))
 	}
 	l.hash = machine.Mix(xxh3.HashString(l.data), xxh3.Hash(key))
+	l.alarm = never
 	for _, t := range l.timers {
+		if t.kind == Alarm {
+			l.alarm = min(l.alarm, t.at)
+		}
 		l.hash = machine.Mix(machine.Mix(l.hash, n.inputs.get(t.input).hash), uint64(t.at)<<2|uint64(t.kind))
 		key = binary.AppendUvarint(key, uint64(t.input))
 		key = binary.AppendVarint(append(key, byte(t.kind)), int64(t.at))

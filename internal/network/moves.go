@@ -10,7 +10,7 @@ import (
 // A move is something that can happen next, before any choices of a handler.
 type move struct {
 	kind  moveKind
-	alarm bool // the timer that fires is one
+	timer TimerKind // of the timer that fires
 	node  int
 	input uint32 // what the node reacts to, if it does
 	head  *head  // the message that leaves its inbox, or would
@@ -69,21 +69,14 @@ func (w *worker) enumerate() error {
 		w.moves = slices.DeleteFunc(w.moves, func(m move) bool { return !m.head.instant })
 		return nil
 	}
-	w.timerMoves(len(w.moves) == 0)
-	for node, l := range w.here {
-		if l.down {
-			w.offer(restart, node, w.restart)
-		} else if w.now.may(Crash) && w.Nodes[node].Crashable {
-			w.offer(crash, node, w.crash)
-		}
+	quiet, earliest := len(w.moves) == 0, w.earliestAlarm()
+	for node := range w.here {
+		w.timerMoves(node, quiet, earliest)
 	}
-	if w.now.faults.split != 0 {
-		w.offer(heal, 0, 0)
-	} else if w.now.may(Partition) {
-		for i := range w.Splits {
-			w.offer(split, 0, 0).where = i
-		}
+	for node := range w.here {
+		w.crashMoves(node)
 	}
+	w.partitionMoves()
 	for _, mobile := range w.mobiles {
 		if err := w.cellMoves(mobile); err != nil {
 			return err
@@ -92,13 +85,31 @@ func (w *worker) enumerate() error {
 	return nil
 }
 
+func (w *worker) crashMoves(node int) {
+	if w.here[node].down {
+		w.offer(restart, node, w.restart)
+	} else if w.now.may(Crash) && w.Nodes[node].Crashable {
+		w.offer(crash, node, w.crash)
+	}
+}
+
+func (w *worker) partitionMoves() {
+	if w.now.faults.split != 0 {
+		w.offer(heal, 0, 0)
+	} else if w.now.may(Partition) {
+		for i := range w.Splits {
+			w.offer(split, 0, 0).where = i
+		}
+	}
+}
+
 // messageMoves reports whether one of the messages is on an instant link.
 func (w *worker) messageMoves(node int) (instant bool) {
 	l, heads := w.here[node], w.inboxes.get(w.now.inboxes[node]).heads
 	for i := range heads {
 		h := &heads[i]
-		if l.station != None && h.from != l.cell() && h.from != node {
-			continue // out of range; see arrival
+		if !l.hears(h.from) {
+			continue // see arrival
 		}
 		if instant = instant || h.instant; l.down || w.cut(h.from, node) {
 			w.offer(drop, node, h.message).head = h
@@ -121,23 +132,26 @@ func (w *worker) cut(a, b int) bool {
 	return split != 0 && w.Splits[split-1][a] != w.Splits[split-1][b] && !w.Nodes[a].mobile() && !w.Nodes[b].mobile()
 }
 
-func (w *worker) timerMoves(quiet bool) {
-	earliest := time.Duration(math.MaxInt64)
+// never is later than any alarm.
+const never = time.Duration(math.MaxInt64)
+
+func (w *worker) earliestAlarm() time.Duration {
+	earliest := never
 	for _, l := range w.here {
-		for i := range l.timers {
-			if t := &l.timers[i]; t.kind == Alarm {
-				earliest = min(earliest, t.at)
-			}
-		}
+		earliest = min(earliest, l.alarm)
 	}
-	for node, l := range w.here {
-		for i := range l.timers {
-			switch t := &l.timers[i]; {
-			case t.kind == Timer, t.kind == Alarm && t.at == earliest, t.kind == Timeout && quiet:
-				w.offer(fire, node, t.input).alarm = t.kind == Alarm
-			case t.kind == Timeout && w.now.may(EarlyTimeout):
-				w.offer(fireEarly, node, t.input)
-			}
+	return earliest
+}
+
+// timerMoves is told whether no message can arrive anywhere, and the time of the next alarm.
+func (w *worker) timerMoves(node int, quiet bool, earliest time.Duration) {
+	timers := w.here[node].timers
+	for i := range timers {
+		switch t := &timers[i]; {
+		case t.kind == Timer, t.kind == Alarm && t.at == earliest, t.kind == Timeout && quiet:
+			w.offer(fire, node, t.input).timer = t.kind
+		case t.kind == Timeout && w.now.may(EarlyTimeout):
+			w.offer(fireEarly, node, t.input).timer = t.kind
 		}
 	}
 }
@@ -172,54 +186,4 @@ func (w *worker) cellMoves(mobile int) error {
 		}
 	}
 	return nil
-}
-
-// apply sets w.next to the state after a move, with the outcome o if the node reacts.
-func (w *worker) apply(m *move, o *outcome) error {
-	next := &w.next
-	copy(next.words, w.now.words)
-	if fault, ok := m.kind.fault(); ok {
-		next.faults.budget[fault]--
-		w.reached[w.spent[fault]] = true
-	}
-	switch m.kind {
-	case deliver, drop, lose:
-		next.inboxes[m.node] = w.without(w.inboxes.get(next.inboxes[m.node]), m.head)
-	case split:
-		next.faults.split = uint8(m.where + 1)
-	case heal:
-		next.faults.split = 0
-	case handoff, reconnect:
-		final := !next.may(Handoff)
-		next.inboxes[m.node] = w.arrive(arrival{next.inboxes[m.node], m.where, m.missed, final})
-		for _, other := range w.mobiles {
-			if final && other != m.node {
-				next.inboxes[other] = w.arrive(arrival{next.inboxes[other], w.here[other].station, 0, true})
-			}
-		}
-	}
-	if o == nil {
-		return nil
-	}
-	return w.takeEffect(m.node, o)
-}
-
-// takeEffect changes w.next by what a node did.
-func (w *worker) takeEffect(node int, o *outcome) (err error) {
-	next := &w.next
-	next.locals[node] = o.local
-	for _, s := range o.sends {
-		// A station's message waits for a mobile that is elsewhere, because the
-		// mobile may enter the cell before it is on the air; unless it cannot move.
-		if !s.radio || next.may(Handoff) || w.locals.get(next.locals[s.to]).station == node {
-			next.inboxes[s.to] = w.with(next.inboxes[s.to], s.message)
-		}
-	}
-	for _, rank := range o.witnesses {
-		w.reached[rank] = true
-	}
-	if o.records != 0 {
-		*next.past, err = w.extend(*next.past, o.records-1)
-	}
-	return err
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"reflect"
+	"slices"
 
 	"github.com/onecopy-dev/onecopy/internal/codec"
 	"github.com/onecopy-dev/onecopy/internal/machine"
@@ -17,15 +18,20 @@ type blueprint struct {
 	ctx   context.Context // ends a long check of a history
 	opts  machine.Options
 	rules []machine.Rule[*View]
-	needs summary.Needs
-	marks map[string]int // the rank of each witness that is a mark
-	spent [NumFaults]int // and of each that is a fault
+	goals *machine.Goals
+	// watched has the tests of opts.Watched, which are run for what they look at.
+	watched []func(*View) bool
+	needs   summary.Needs
+	marks   map[string]int // the rank of each witness that is a mark
+	spent   [NumFaults]int // and of each that is a fault
 
 	index             map[string]int
 	stations, mobiles []int
 	initial           []string // each node as declared, encoded
 	fields            []taggedFields
 	opaque            []int // the nodes that have opaque fields
+	hurried           []int // those that an instant link leads to
+	symmetry          *symmetry
 }
 
 // A network is a blueprint with the tables that its workers share.
@@ -42,6 +48,8 @@ type network struct {
 	records   pool[string, []summary.Record]
 	pasts     pool[string, past]
 	reactions pool[pair, []outcome]
+	timerSets pool[string, []uint32]
+	proven    pool[pair, struct{}] // the reactions whose renamings all agree
 }
 
 // Compile returns the machine of a network.
@@ -66,10 +74,26 @@ func Compile(ctx context.Context, spec Spec, rules []machine.Rule[*View], opts m
 		if r.Kind == machine.MarkWitness {
 			n.marks[r.Name] = rank
 		}
+		if r.Kind == machine.StateWitness && opts.Reduce {
+			if rules[rank].Test = unnoticed(r.Test); slices.Contains(opts.Watched, r.Name) {
+				n.watched = append(n.watched, r.Test)
+			}
+		}
 	}
 	for i := range spec.Nodes {
 		if err := n.addNode(i); err != nil {
 			return nil, fmt.Errorf("node %q: %w", spec.Nodes[i].Name, err)
+		}
+	}
+	if err := machine.CheckFairness(spec.Fairness); err != nil {
+		return nil, err
+	}
+	if n.goals, err = machine.GoalsOf(rules, opts); err != nil {
+		return nil, err
+	}
+	if opts.Symmetry {
+		if n.symmetry, err = n.newSymmetry(); err != nil {
+			return nil, err
 		}
 	}
 	return n.build(), nil
@@ -100,6 +124,9 @@ func (b *blueprint) addNode(i int) error {
 	if len(fields.opaque) > 0 {
 		b.opaque = append(b.opaque, i)
 	}
+	if slices.ContainsFunc(b.Links, func(from []Link) bool { return from[i].Instant }) {
+		b.hurried = append(b.hurried, i)
+	}
 	if node.Station {
 		b.stations = append(b.stations, i)
 	}
@@ -111,11 +138,15 @@ func (b *blueprint) addNode(i int) error {
 
 func (n *network) Properties() []machine.Property { return machine.Properties(n.rules) }
 
-func (n *network) nameOf(node int) string {
+func (n *network) Goals() *machine.Goals { return n.goals }
+
+func (n *network) Reductions() (symmetry, reduce bool) { return n.symmetry != nil, n.opts.Reduce }
+
+func (b *blueprint) nameOf(node int) string {
 	if node == None {
 		return ""
 	}
-	return n.Nodes[node].Name
+	return b.Nodes[node].Name
 }
 
 func (n *network) names() []string {

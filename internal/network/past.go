@@ -19,6 +19,17 @@ type past struct {
 	hash      uint64
 	violation *machine.Violation
 	witnesses []int
+	// One way to come to it: a shorter past, and some records. The empty past has none.
+	shorter, records uint32
+}
+
+// internRecords returns 1 + the number of some records, or 0 if there are none.
+func (w *worker) internRecords(records []summary.Record) uint32 {
+	if len(records) == 0 {
+		return 0
+	}
+	key, _ := w.encode(records) // plain strings cannot be refused
+	return 1 + w.records.add(key, &records)
 }
 
 // extend returns a past with some more records.
@@ -32,19 +43,19 @@ func (w *worker) extend(id, records uint32) (uint32, error) {
 			return 0, err
 		}
 	}
-	longer, err := w.internPast(s)
+	longer, err := w.internPast(s, id, records+1)
 	if err == nil {
 		w.extended.put(pairOf(id, records), longer)
 	}
 	return longer, err
 }
 
-func (w *worker) internPast(s *summary.Summary) (uint32, error) {
+func (w *worker) internPast(s *summary.Summary, shorter, records uint32) (uint32, error) {
 	data, _ := w.encode(s) // plain strings cannot be refused
 	if id, ok := w.pasts.find(data); ok {
 		return id, nil
 	}
-	p := &past{data: data, hash: xxh3.HashString(data)}
+	p := &past{data: data, hash: xxh3.HashString(data), shorter: shorter, records: records}
 	for rank, r := range w.rules {
 		if r.Kind == machine.CommitWitness && s.Committed() || r.Kind == machine.ReturnWitness && s.Returned() {
 			p.witnesses = append(p.witnesses, rank)

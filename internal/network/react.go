@@ -14,6 +14,7 @@ import (
 type outcome struct {
 	local     uint32
 	records   uint32 // 1 + the interned records that a verdict depends on; 0 if none
+	touched   uint32 // if there are goals, 1 + the interned timers that it sets or cancels; 0 if none
 	sends     []send
 	witnesses []int // the ranks of the marks that it shows
 	choices   []int
@@ -34,18 +35,28 @@ func (w *worker) react(local, input uint32) ([]outcome, error) {
 	if known := w.reacted.slot(key); known.key != 0 {
 		return known.value, nil
 	}
-	id, ok := w.reactions.find(key)
+	outcomes, err := w.reaction(local, input)
+	if err == nil && w.symmetry != nil {
+		err = w.proveSymmetric(local, input)
+	}
+	if err == nil {
+		w.reacted.put(key, outcomes)
+	}
+	return outcomes, err
+}
+
+// reaction is react without the worker's own memo.
+func (w *worker) reaction(local, input uint32) ([]outcome, error) {
+	id, ok := w.reactions.find(pairOf(local, input))
 	if !ok {
 		l, in := w.locals.get(local), w.inputs.get(input)
 		outcomes, err := w.explore(l, in)
 		if err != nil {
 			return nil, w.blame(l, in, err)
 		}
-		id = w.reactions.add(key, &outcomes)
+		id = w.reactions.add(pairOf(local, input), &outcomes)
 	}
-	outcomes := *w.reactions.get(id)
-	w.reacted.put(key, outcomes)
-	return outcomes, nil
+	return *w.reactions.get(id), nil
 }
 
 func (n *network) blame(l *local, in *input, err error) error {
@@ -177,10 +188,9 @@ func (w *worker) conclude(l *local, in *input, r *run) outcome {
 			}
 		}
 	}
-	o.local = w.internLocal(after)
-	if len(records) > 0 {
-		key, _ := w.encode(records) // plain strings cannot be refused
-		o.records = 1 + w.records.add(key, &records)
+	o.local, o.records = w.internLocal(after), w.internRecords(records)
+	if w.goals != nil {
+		o.touched = w.internTouched(l.node, r.effects)
 	}
 	return o
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/onecopy-dev/onecopy/internal/fair"
 	"github.com/onecopy-dev/onecopy/internal/machine"
 )
 
@@ -18,6 +19,8 @@ type runner struct {
 	mover     int // the node that last moved
 	misses    int
 	deadlocks bool // a property asks whether a state is stuck
+	watch     fair.Watch
+	possible  []fair.Label
 }
 
 // An answer is what is known of a reaction after some choices: its outcome, or
@@ -51,7 +54,9 @@ func (r *runner) Reset() {
 		r.view.mistake = mistake
 	}
 	r.started = false
-	clear(r.reached)
+	if clear(r.reached); r.goals != nil {
+		r.watch.Reset(r.goals.Owed)
+	}
 	for _, node := range r.opaque {
 		r.live[node] = r.declared(node)
 	}
@@ -70,6 +75,11 @@ func (r *runner) Look() ([]machine.Option, *machine.Violation, error) {
 	if r.deadlocks {
 		if v, err := r.judgeIfStuck(); v != nil || err != nil {
 			return nil, v, err
+		}
+	}
+	if r.goals != nil {
+		if v := r.judgeGoals(); v != nil || r.view.mistake != nil {
+			return nil, v, r.view.mistake
 		}
 	}
 	r.options = append(r.options[:0], make([]machine.Option, len(r.moves))...)
@@ -97,6 +107,19 @@ func (r *runner) judgeIfStuck() (*machine.Violation, error) {
 	return r.judge(true), r.view.mistake
 }
 
+func (r *runner) judgeGoals() *machine.Violation {
+	r.possible = r.possible[:0]
+	for i := range r.moves {
+		label := r.labeller.label(&r.moves[i], nil)
+		r.possible = append(r.possible, r.goals.Labels.All()[label])
+	}
+	state := r.now.bytes
+	if len(r.opaque) > 0 {
+		state = nil // what is opaque may have changed
+	}
+	return r.goals.Violation(r.watch.Visit(state, r.standing, r.possible))
+}
+
 func (r *runner) identify(o *machine.Option, m *move) {
 	if fault, ok := m.kind.fault(); ok {
 		o.Fault = uint8(fault) + 1
@@ -111,7 +134,7 @@ func (r *runner) identify(o *machine.Option, m *move) {
 	case fire, fireEarly:
 		in := r.inputs.get(m.input)
 		o.Lane, o.Event, o.Pace = lane(fire, 0, typeOf(in)), in.hash, machine.Work
-		if m.alarm {
+		if m.timer == Alarm {
 			o.Pace = machine.Wait
 		}
 	case handoff, reconnect:
@@ -134,15 +157,17 @@ func (r *runner) Name(option int) string {
 }
 
 func (r *runner) Take(option int, choose func(int) int, tell *machine.Step) (err error) {
+	var o *outcome
 	if !r.started {
 		err = r.takeStart(choose, tell)
 	} else if m := &r.moves[option]; !m.kind.reacts() {
 		err = r.apply(m, nil)
-	} else {
-		var o *outcome
-		if o, err = r.reactOnce(r.now.locals[m.node], m.input, choose, tell); err == nil {
-			err = r.apply(m, o)
-		}
+	} else if o, err = r.reactOnce(r.now.locals[m.node], m.input, choose, tell); err == nil {
+		err = r.apply(m, o)
+	}
+	if err == nil && r.started && r.goals != nil {
+		label := r.labeller.label(&r.moves[option], o)
+		r.watch.Take(r.goals.Labels.All()[label])
 	}
 	if err == nil {
 		if r.mover = 0; r.started {

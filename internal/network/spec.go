@@ -7,8 +7,10 @@
 package network
 
 import (
+	"reflect"
 	"time"
 
+	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/summary"
 )
 
@@ -23,6 +25,10 @@ type Spec struct {
 	Budget [NumFaults]uint8
 	// Splits lists the partitions; each says which side every node is on.
 	Splits [][]bool
+	// Groups lists the sets of interchangeable nodes, and Addr is the type of their names.
+	Groups   [][]int
+	Addr     reflect.Type
+	Fairness []machine.Fairness[Step]
 
 	// Handle calls the handler of a node.
 	Handle func(node any, host Host, from string, msg any)
@@ -43,6 +49,12 @@ type Node struct {
 }
 
 func (n *Node) mobile() bool { return n.Home != None }
+
+// A Step is a step as an assumption of fairness sees it.
+type Step struct {
+	Node, From string
+	Msg        any
+}
 
 // A Link is the way from one node to another.
 type Link struct{ FIFO, Reliable, Instant bool }

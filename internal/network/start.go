@@ -21,7 +21,7 @@ func (w *worker) declare() (err error) {
 		w.now.locals[node] = w.internLocal(local{node: node, data: w.initial[node], station: w.Nodes[node].Home})
 		w.now.inboxes[node] = w.internInbox(node, nil)
 	}
-	*w.now.past, err = w.internPast(new(summary.Summary))
+	*w.now.past, err = w.internPast(new(summary.Summary), 0, 0)
 	return err
 }
 

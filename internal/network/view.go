@@ -16,7 +16,18 @@ type View struct {
 	// must not change them, which is tested when one is evicted and at the end.
 	nodes, messages []exhibit
 	mistake         error
+	// sight, if not nil, gathers how much properties have looked at each node.
+	sight []sight
 }
+
+// A sight is how much of a node a property may depend on.
+type sight uint8
+
+const (
+	unseen    sight = iota
+	seen            // its struct, and whether it is down
+	seenWhole       // also the messages to it
+)
 
 const exhibits = 1 << 14
 
@@ -31,6 +42,9 @@ func (v *View) find(name string) *local {
 	if !ok {
 		v.mistake = fmt.Errorf("a property asks for %q; the nodes are: %s", name, strings.Join(v.w.names(), ", "))
 		panic(v.mistake)
+	}
+	if v.sight != nil {
+		v.sight[node] = max(v.sight[node], seen)
 	}
 	return v.w.here[node]
 }
@@ -49,12 +63,28 @@ func (v *View) Down(name string) bool { return v.find(name).down }
 
 // Messages calls yield for each message in flight, until it returns false.
 func (v *View) Messages(yield func(from, to string, msg any) bool) {
+	v.seeAll()
 	for to, box := range v.w.now.inboxes {
 		for _, id := range v.w.inboxes.get(box).messages {
 			if in := v.w.inputs.get(id); !yield(v.w.nameOf(in.from), v.w.nameOf(to), v.exhibit(&v.messages, id, in.data)) {
 				return
 			}
 		}
+	}
+}
+
+func (v *View) seeAll() {
+	for node := range v.sight {
+		v.sight[node] = seenWhole
+	}
+}
+
+// unnoticed returns test, but with nothing that it looks at brought into sight.
+func unnoticed(test func(*View) bool) func(*View) bool {
+	return func(v *View) bool {
+		defer func(sight []sight) { v.sight = sight }(v.sight)
+		v.sight = nil
+		return test(v)
 	}
 }
 

@@ -1,10 +1,12 @@
 package network
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/onecopy-dev/onecopy/internal/codec"
+	"github.com/onecopy-dev/onecopy/internal/fair"
 	"github.com/onecopy-dev/onecopy/internal/machine"
 )
 
@@ -16,12 +18,16 @@ type worker struct {
 	moves     []move
 	view      View
 	reached   []bool
+	standing  fair.Standing // of the state last judged
 
 	// Private memos in front of the shared tables, so that a hit takes no lock.
 	reacted  memo[[]outcome]
 	pushed   memo[uint32]
 	extended memo[uint32]
 	arrived  map[arrival]uint32
+
+	labeller *labeller // if there are goals
+	renamer  *renamer  // if the search is by symmetry
 
 	scratch []byte
 	enc     codec.Encoder
@@ -33,7 +39,16 @@ func (n *network) NewWorker() (machine.Worker, error) {
 		return nil, fmt.Errorf("%w: node %q has opaque fields, which an exhaustive search cannot copy; use a random search, PCT or a fuzzer",
 			codec.ErrUnencodable, n.nameOf(n.opaque[0]))
 	}
-	return n.newWorker(), nil
+	w := n.newWorker()
+	var searched machine.Worker = w
+	if n.opts.Reduce {
+		searched = newLeaper(w)
+	}
+	if n.symmetry != nil {
+		w.renamer = newRenamer(w)
+		searched = machine.Quotient(searched, w.renamer.canonical)
+	}
+	return searched, nil
 }
 
 func (n *network) newWorker() *worker {
@@ -45,7 +60,9 @@ func (n *network) newWorker() *worker {
 		reached: make([]bool, len(n.rules), len(n.rules)+64),
 		reacted: newMemo[[]outcome](64), pushed: newMemo[uint32](64), extended: newMemo[uint32](64), arrived: map[arrival]uint32{},
 	}
-	w.view.w = w
+	if w.view.w = w; n.goals != nil {
+		w.labeller = newLabeller(w)
+	}
 	return w
 }
 
@@ -66,13 +83,20 @@ func (w *worker) Expand(state []byte, out *machine.Batch) (*machine.Violation, e
 		return v, w.view.mistake
 	}
 	first, stuck := out.Len(), true
-	err := w.successors(func(m *move, _ *outcome) {
+	err := w.successors(func(m *move, o *outcome) {
 		start := len(out.Data)
 		out.Data = append(out.Data, w.next.bytes...)
-		if _, fault := m.kind.fault(); out.Close(start, state) && !fault {
+		kept := out.Close(start, state)
+		if _, fault := m.kind.fault(); kept && !fault {
 			stuck = false
 		}
+		if w.goals != nil {
+			if out.Labels = append(out.Labels, w.labeller.label(m, o)); !kept {
+				out.Add(state)
+			}
+		}
 	})
+	out.Standing, err = w.standing, cmp.Or(err, w.view.mistake)
 	var v *machine.Violation
 	if stuck && err == nil {
 		v, err = w.judge(true), w.view.mistake
@@ -88,6 +112,11 @@ func (w *worker) successors(visit func(*move, *outcome)) error {
 	if err := w.enumerate(); err != nil {
 		return err
 	}
+	return w.tryMoves(visit)
+}
+
+// tryMoves is successors for the moves that are in w.moves.
+func (w *worker) tryMoves(visit func(*move, *outcome)) error {
 	for i := range w.moves {
 		m := &w.moves[i]
 		if !m.kind.reacts() {
@@ -132,7 +161,7 @@ func (w *worker) Retrace(path []int) []machine.Pick {
 				if o != nil {
 					pick.Choices = o.choices
 				}
-				if !slices.Equal(w.next.words, w.now.words) {
+				if w.goals != nil || !slices.Equal(w.next.words, w.now.words) {
 					take(pick)
 				}
 			})
@@ -142,30 +171,4 @@ func (w *worker) Retrace(path []int) []machine.Pick {
 		}
 	}
 	return picks
-}
-
-// judge returns the first property that the current state violates or, if it
-// is stuck, the deadlock.
-func (w *worker) judge(stuck bool) (v *machine.Violation) {
-	defer func() {
-		if r := recover(); r != nil {
-			v = machine.PanicViolation(machine.Panicked(r))
-		}
-	}()
-	if stuck {
-		return machine.JudgeStuck(w.rules, &w.view)
-	}
-	for _, l := range w.here {
-		if l.failure != "" {
-			return machine.PanicViolation(l.failure)
-		}
-	}
-	p := w.pasts.get(*w.now.past)
-	for _, rank := range p.witnesses {
-		w.reached[rank] = true
-	}
-	if v = machine.JudgeState(w.rules, &w.view, w.reached); v == nil || p.violation != nil && p.violation.Rank < v.Rank {
-		return p.violation
-	}
-	return v
 }

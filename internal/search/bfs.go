@@ -1,6 +1,19 @@
 package search
 
-import "sync/atomic"
+import (
+	"errors"
+	"sync/atomic"
+
+	"github.com/onecopy-dev/onecopy/internal/machine"
+)
+
+// An explorer is one goroutine's part in an exhaustive search.
+type explorer interface {
+	// start adds the initial states to the frontier.
+	start()
+	// expand takes chunks of level until none is left.
+	expand(level []*chunk, taken *atomic.Int64)
+}
 
 // exhaust searches breadth first, level by level, on all cores.
 //
@@ -9,7 +22,11 @@ import "sync/atomic"
 // depend on the number of workers.
 func (s *search) exhaust() Outcome {
 	var seen stateSet = new(exactSet)
-	if !s.Exact {
+	var c *chart
+	if goals := s.machine.Goals(); goals != nil {
+		c = &chart{search: s, goals: goals}
+		c.graph.Owed = goals.Owed
+	} else if !s.Exact {
 		t, err := newTable(s.Workers, s.MaxMemory)
 		if err != nil {
 			return Outcome{Stopped: ErrMemory}
@@ -18,38 +35,44 @@ func (s *search) exhaust() Outcome {
 	}
 	defer seen.free()
 	var frontier frontier
-	workers := make([]*worker, s.Workers)
-	for i := range workers {
-		model, err := s.machine.NewWorker()
-		if err != nil {
+	models, explorers := make([]machine.Worker, s.Workers), make([]explorer, s.Workers)
+	for i := range models {
+		var err error
+		if models[i], err = s.machine.NewWorker(); err != nil {
 			return Outcome{Finding: &Finding{Mistake: err}}
 		}
-		workers[i] = &worker{search: s, seen: seen, frontier: &frontier, model: model, out: frontier.exchange(nil)}
+		w := &worker{search: s, seen: seen, frontier: &frontier, model: models[i], out: frontier.exchange(nil)}
+		if explorers[i] = w; c != nil {
+			explorers[i] = &surveyor{worker: w, chart: c}
+		}
 	}
 
-	s.together(1, func(int) { workers[0].start() })
+	s.together(1, func(int) { explorers[0].start() })
 	var before Counts
 	for depth := 0; !s.closed.Load() && len(frontier.next) > 0; depth++ {
 		level := frontier.advance()
 		s.depth.Store(int64(depth))
 		before = s.counts()
 		var taken atomic.Int64
-		s.together(min(len(workers), len(level)), func(i int) { workers[i].expand(level, &taken) })
+		s.together(min(len(explorers), len(level)), func(i int) { explorers[i].expand(level, &taken) })
+		if o := s.outcome(nil); c != nil && o.Finding == nil && (o.Stopped == nil || errors.Is(o.Stopped, ErrStates)) {
+			s.together(1, func(int) { c.judge(o.Stopped != nil || len(frontier.next) == 0, models[0]) })
+		}
 	}
 
 	reached := make([]bool, len(s.machine.Properties()))
-	for _, w := range workers {
-		if err := w.model.Finish(); err != nil {
+	for _, model := range models {
+		if err := model.Finish(); err != nil {
 			s.report(&Finding{Mistake: err, at: nowhere})
 		}
-		for rank, r := range w.model.Reached() {
+		for rank, r := range model.Reached() {
 			reached[rank] = reached[rank] || r
 		}
 	}
 	outcome := s.outcome(reached)
 	if f := outcome.Finding; f != nil && f.at != nowhere {
 		outcome.Counts = before // how much of the next level was built is chance
-		f.Picks = workers[0].model.Retrace(frontier.path(f.at))
+		f.Picks = models[0].Retrace(frontier.path(f.at))
 	}
 	return outcome
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"sync"
+	"sync/atomic"
 
 	"github.com/onecopy-dev/onecopy/internal/machine"
 )
@@ -26,7 +27,7 @@ type exactSlot struct {
 
 func (s *exactSet) add(b *machine.Batch, first int, prints []uint64, fresh []int) ([]int, bool) {
 	for i, p := range prints {
-		added, ok := s[p>>32%uint64(len(s))].add(uint32(p), b.State(first+i))
+		_, added, ok := s.shard(p).add(uint32(p), b.State(first+i), nil)
 		if !ok {
 			return fresh, false
 		}
@@ -39,7 +40,10 @@ func (s *exactSet) add(b *machine.Batch, first int, prints []uint64, fresh []int
 
 func (*exactSet) free() {}
 
-func (s *exactShard) add(hash uint32, state []byte) (added, ok bool) {
+func (s *exactSet) shard(fingerprint uint64) *exactShard { return &s[fingerprint>>32%uint64(len(s))] }
+
+// add adds a state. Given a counter, it also keeps a number from that for each.
+func (s *exactShard) add(hash uint32, state []byte, numbers *atomic.Uint32) (number uint32, added, ok bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.count*4 >= len(s.slots)*3 {
@@ -49,18 +53,24 @@ func (s *exactShard) add(hash uint32, state []byte) (added, ok bool) {
 	i := hash & mask
 	for ; s.slots[i].at != 0; i = (i + 1) & mask {
 		if s.slots[i].hash == hash {
-			if held, _ := cutState(s.states[s.slots[i].at-1:]); string(held) == string(state) {
-				return false, true
+			if held, rest := cutState(s.states[s.slots[i].at-1:]); string(held) == string(state) {
+				if numbers != nil {
+					number = binary.LittleEndian.Uint32(rest)
+				}
+				return number, false, true
 			}
 		}
 	}
 	if uint64(len(s.states)) >= math.MaxUint32 {
-		return false, false
+		return 0, false, false
 	}
 	s.slots[i] = exactSlot{hash, uint32(len(s.states)) + 1}
 	s.states = appendState(s.states, state)
-	s.count++
-	return true, true
+	if s.count++; numbers != nil {
+		number = numbers.Add(1) - 1
+		s.states = binary.LittleEndian.AppendUint32(s.states, number)
+	}
+	return number, true, true
 }
 
 func (s *exactShard) grow() {

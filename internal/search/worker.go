@@ -38,7 +38,6 @@ func (w *worker) start() {
 	w.handOver()
 }
 
-// expand takes chunks of level until none is left.
 func (w *worker) expand(level []*chunk, taken *atomic.Int64) {
 	for i := int(taken.Add(1)) - 1; i < len(level) && !w.aborted.Load(); i = int(taken.Add(1)) - 1 {
 		states := level[i].states
@@ -89,6 +88,6 @@ func (w *worker) flush() {
 	}
 	w.transitions.Add(b.Transitions)
 	w.admit(len(w.fresh))
-	b.Truncate(0)
-	b.Transitions, w.parents = 0, w.parents[:0]
+	b.Reset()
+	w.parents = w.parents[:0]
 }

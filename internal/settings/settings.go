@@ -17,7 +17,8 @@ import (
 // Settings are the options of a search.
 type Settings struct {
 	search.Config
-	Only []string
+	Only             []string
+	Symmetry, Reduce bool
 }
 
 const (
@@ -47,6 +48,8 @@ func From[Option ~func(*Settings)](opts []Option) (Settings, error) {
 		return s, fmt.Errorf("the number of workers is %d; it must be from 1 to %d", s.Workers, maxWorkers)
 	case s.Exact && s.Kind != search.Exhaustive:
 		return s, errors.New("only an exhaustive search can be exact")
+	case (s.Symmetry || s.Reduce) && s.Kind != search.Exhaustive:
+		return s, errors.New("symmetry and partial-order reduction are for an exhaustive search")
 	}
 	s.Workers = cmp.Or(s.Workers, min(runtime.GOMAXPROCS(0), maxWorkers))
 	s.Runs, s.MaxSteps = cmp.Or(s.Runs, defaultRuns), cmp.Or(s.MaxSteps, defaultMaxSteps)

@@ -138,3 +138,15 @@ func scalar(v reflect.Value) string {
 	}
 	return Text(fmt.Sprint(v.Interface()))
 }
+
+// Reductions names the reductions of a search, or returns "".
+func Reductions(symmetry, reduce bool) string {
+	var names []string
+	if symmetry {
+		names = append(names, "symmetry")
+	}
+	if reduce {
+		names = append(names, "partial order")
+	}
+	return strings.Join(names, ", ")
+}

@@ -38,7 +38,9 @@ type Record struct {
 	Key  string
 	// Writer is the transaction whose version was read; "" for the initial one.
 	Writer string
-	F      string
+	// TxnNode and WriterNode are the nodes whose names end those two, if any do.
+	TxnNode, WriterNode string
+	F                   string
 	// Value is a call's argument or result, from codec.Pack.
 	Value string
 }

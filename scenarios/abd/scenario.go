@@ -24,7 +24,7 @@ func build(v scenarios.Values) model.Model {
 		replicas = append(replicas, model.Addr(fmt.Sprint("replica", i)))
 		net.Nodes[replicas[i]] = &replica{forgetful: v["mutant"] == "volatile", gullible: v["mutant"] == "store-older"}
 	}
-	net.Faults.Crashable = replicas
+	net.Faults.Crashable, net.Interchangeable = replicas, [][]model.Addr{replicas}
 	clients, ops := v.Int("clients"), v.Int("ops")
 	for i := range clients {
 		net.Nodes[model.Addr(fmt.Sprint("client", i))] = &client{

@@ -99,8 +99,10 @@ func build(v scenarios.Values) model.Model {
 			publics: share(publics, stations, i),
 		}
 	}
+	net.Interchangeable = [][]model.Addr{nil}
 	for i := range mobiles {
 		addr := model.Addr(fmt.Sprint("mobile", i))
+		net.Interchangeable[0] = append(net.Interchangeable[0], addr)
 		net.Cells.Mobiles[addr] = cfg.stations[i%stations]
 		net.Nodes[addr] = &mobile{
 			config: cfg, mayAbort: v["aborts"] == "yes", mobileTime: -1,

@@ -1,0 +1,60 @@
+package checker
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/onecopy-dev/onecopy/internal/machine"
+	"github.com/onecopy-dev/onecopy/internal/search"
+	"github.com/onecopy-dev/onecopy/internal/settings"
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// explore compiles m and searches it.
+//
+// A witness would cost partial-order reduction much of its gain, if that had to keep
+// every state the witness could tell apart. Most are reached anyway, so only those
+// that are not get this care, in a second search.
+func explore(ctx context.Context, m model.Model, cfg settings.Settings) (machine.Machine, search.Outcome, error) {
+	opts := machine.Options{Only: cfg.Only, Thorough: cfg.Exact, Symmetry: cfg.Symmetry, Reduce: cfg.Reduce}
+	compiled, err := machine.Compile(ctx, m, opts)
+	if err == nil {
+		err = refuseUnsound(compiled)
+	}
+	if err != nil {
+		return nil, search.Outcome{}, err
+	}
+	first := search.Run(ctx, compiled, cfg.Config)
+	if _, reduced := compiled.Reductions(); !reduced || first.Finding != nil || first.Stopped != nil {
+		return compiled, first, nil
+	}
+	for rank, p := range compiled.Properties() {
+		if p.Kind == machine.StateWitness && !first.Reached[rank] {
+			opts.Watched = append(opts.Watched, p.Name)
+		}
+	}
+	if opts.Watched == nil {
+		return compiled, first, nil
+	}
+	if compiled, err = machine.Compile(ctx, m, opts); err != nil {
+		return nil, search.Outcome{}, err
+	}
+	second := search.Run(ctx, compiled, cfg.Config)
+	for rank := range second.Reached {
+		second.Reached[rank] = second.Reached[rank] || first.Reached[rank]
+	}
+	return compiled, second, nil
+}
+
+func refuseUnsound(m machine.Machine) error {
+	symmetry, reduce := m.Reductions()
+	if m.Goals() == nil || !symmetry && !reduce {
+		return nil
+	}
+	reduction, reason := "partial-order reduction", "it reorders steps, and fairness depends on what is possible in the states between them"
+	if symmetry {
+		reduction, reason = "symmetry", "a loop among renamed states need not be a fair loop among real ones"
+	}
+	return fmt.Errorf("%s is unsound for the liveness property %q: %s; check that property on its own, without the reduction",
+		reduction, m.Properties()[m.Goals().Ranks[0]].Name, reason)
+}

@@ -1,0 +1,119 @@
+package fair
+
+import "slices"
+
+// divide finds among states the sets that a run can go round for ever, fairly.
+// Afterwards each such set is a part, and is listed in r.fair.
+//
+// A strongly connected set that is unfair to a weak class has no fair loop. One
+// that is unfair to a strong class may have, away from where the class is possible.
+func (r *refuter) divide(states []uint32) {
+	r.part, r.order, r.low = make([]uint32, len(r.rows)), make([]uint32, len(r.rows)), make([]uint32, len(r.rows))
+	r.fair = map[uint32]bool{}
+	for todo := [][]uint32{states}; len(todo) > 0 && !r.stopped; {
+		last := len(todo) - 1
+		states, todo = todo[last], todo[:last]
+		for _, component := range r.components(states) {
+			part := r.setApart(component)
+			var t tally
+			for _, state := range component {
+				t.visit(r.edges(state), r.labels)
+				for _, e := range r.edges(state) {
+					if r.within(e, part) {
+						t.take(r.labels[e.Label])
+					}
+				}
+			}
+			switch wronged := t.wronged(); {
+			case len(wronged) == 0:
+				r.fair[part] = true
+			case !hasWeak(wronged):
+				todo = append(todo, slices.DeleteFunc(component, func(state uint32) bool { return r.offers(state, wronged) }))
+			}
+		}
+	}
+}
+
+func hasWeak(classes map[Class]bool) bool {
+	for c := range classes {
+		if !c.Strong {
+			return true
+		}
+	}
+	return false
+}
+
+// offers reports whether a step of one of the classes is possible in a state.
+func (r *refuter) offers(state uint32, classes map[Class]bool) bool {
+	return slices.ContainsFunc(r.edges(state), func(e Edge) bool { return anyOf(r.labels[e.Label].In, classes) })
+}
+
+func anyOf(list []Class, classes map[Class]bool) bool {
+	return slices.ContainsFunc(list, func(c Class) bool { return classes[c] })
+}
+
+func (r *refuter) setApart(states []uint32) (part uint32) {
+	r.parts++
+	for _, state := range states {
+		r.part[state] = r.parts
+	}
+	return r.parts
+}
+
+func (r *refuter) within(e Edge, part uint32) bool { return r.has(e.To) && r.part[e.To] == part }
+
+// components returns the strongly connected sets among states that have a loop.
+// It is Tarjan's algorithm, with a stack of its own because runs are long.
+func (r *refuter) components(states []uint32) (found [][]uint32) {
+	part := r.setApart(states)
+	for _, state := range states {
+		r.order[state] = 0
+	}
+	type frame struct{ state, edge uint32 }
+	var frames []frame
+	var open []uint32
+	count := uint32(0)
+	push := func(state uint32) {
+		count++
+		r.order[state], r.low[state] = count, count
+		frames, open = append(frames, frame{state, 0}), append(open, state)
+	}
+	for _, root := range states {
+		if r.order[root] == 0 {
+			push(root)
+		}
+		for len(frames) > 0 {
+			if r.halted(int(count)) {
+				return nil
+			}
+			f := &frames[len(frames)-1]
+			state, edges := f.state, r.edges(f.state)
+			if int(f.edge) < len(edges) {
+				e := edges[f.edge]
+				if f.edge++; r.within(e, part) && r.order[e.To] == 0 {
+					push(e.To)
+				} else if r.within(e, part) {
+					r.low[state] = min(r.low[state], r.order[e.To])
+				}
+				continue
+			}
+			if frames = frames[:len(frames)-1]; r.low[state] < r.order[state] {
+				parent := frames[len(frames)-1].state
+				r.low[parent] = min(r.low[parent], r.low[state])
+				continue
+			}
+			first := len(open) - 1
+			for open[first] != state {
+				first--
+			}
+			for _, member := range open[first:] {
+				r.part[member] = 0 // closed, and so no longer within
+			}
+			if first < len(open)-1 || slices.ContainsFunc(edges, func(e Edge) bool { return e.To == state }) {
+				found = append(found, slices.Clone(open[first:]))
+			}
+			open = open[:first]
+		}
+	}
+	return found
+}

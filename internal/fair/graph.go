@@ -1,0 +1,157 @@
+package fair
+
+import (
+	"errors"
+	"slices"
+)
+
+// An Edge is a step to a state, with the number of its label.
+type Edge struct{ To, Label uint32 }
+
+// A Graph is the part of a model that has been explored. States go by numbers
+// below MaxStates, with few gaps.
+type Graph struct {
+	// Starts are the initial states, and Owed the goals that every run owes from its start.
+	Starts []uint32
+	Owed   uint32
+
+	rows  []row
+	pages [][]Edge
+}
+
+// MaxStates bounds the numbers of states.
+const MaxStates = 1<<31 - 1
+
+type row struct {
+	page, start, end uint32 // page counts from 1; it is 0 until the state is added
+	Standing
+}
+
+// Edges are kept in pages, so that growing never needs twice the memory.
+const maxPage = 1 << 20
+
+// Add adds a state with all its steps, in their order.
+func (g *Graph) Add(state uint32, s Standing, edges []Edge) {
+	if missing := int(state) + 1 - len(g.rows); missing > 0 {
+		g.rows = append(g.rows, make([]row, missing)...)
+	}
+	if n := len(g.pages); n == 0 || len(g.pages[n-1])+len(edges) > cap(g.pages[n-1]) {
+		g.pages = append(g.pages, make([]Edge, 0, max(len(edges), min(maxPage, 256<<min(n, 12)))))
+	}
+	page := &g.pages[len(g.pages)-1]
+	g.rows[state] = row{uint32(len(g.pages)), uint32(len(*page)), uint32(len(*page) + len(edges)), s}
+	*page = append(*page, edges...)
+}
+
+// has reports whether a state has been added. An edge may lead to one that has not.
+func (g *Graph) has(state uint32) bool { return int(state) < len(g.rows) && g.rows[state].page != 0 }
+
+func (g *Graph) edges(state uint32) []Edge {
+	r := &g.rows[state]
+	return g.pages[r.page-1][r.start:r.end]
+}
+
+// ErrStopped is the error of a search that was told to stop.
+var ErrStopped = errors.New("stopped")
+
+// Refute returns a fair run that owes the goal and never meets it, or nil: which
+// of Starts, and then which edge at each step. The way to its last state, or to
+// its loop, is a shortest one, and does not depend on how states are numbered.
+// Refute asks stop from time to time.
+func (g *Graph) Refute(goal int, labels []Label, stop func() bool) ([]int, error) {
+	r := refuter{Graph: g, goal: 1 << goal, labels: labels, stop: stop}
+	debtors := r.debtors()
+	r.divide(slices.Clone(debtors))
+	if r.stopped {
+		return nil, ErrStopped
+	}
+	for _, state := range debtors {
+		if !slices.ContainsFunc(g.edges(state), func(e Edge) bool { return !labels[e.Label].Optional }) {
+			return r.pathTo(state), nil
+		}
+		if r.fair[r.part[state]] {
+			return append(r.pathTo(state), r.loop(state)...), nil
+		}
+	}
+	return nil, nil
+}
+
+type refuter struct {
+	*Graph
+	goal    uint32
+	labels  []Label
+	stop    func() bool
+	stopped bool
+
+	// A state is reached in two ways, owing the goal or not, since a run that has
+	// met it may join one that has not. Each is a visit, and has a parent visit.
+	parents []visit
+
+	// part says which set of states each is in, or is 0; see divide.
+	part  []uint32
+	parts uint32
+	fair  map[uint32]bool
+	order []uint32 // scratch for components
+	low   []uint32
+}
+
+// A visit is 1 + twice a state, plus 1 more if the goal is owed. A start is its own parent.
+type visit uint32
+
+func (v visit) state() uint32 { return uint32(v-1) / 2 }
+
+func (v visit) owes() bool { return (v-1)%2 == 1 }
+
+func (r *refuter) enter(state uint32, owing bool) visit {
+	var before uint32
+	if owing {
+		before = r.goal
+	}
+	return visit(1 + 2*state + min(r.rows[state].owed(before)&r.goal, 1))
+}
+
+func (r *refuter) halted(work int) bool {
+	r.stopped = r.stopped || work%4096 == 4095 && r.stop()
+	return r.stopped
+}
+
+// debtors returns the states in which some run owes the goal, nearest first.
+func (r *refuter) debtors() (states []uint32) {
+	r.parents = make([]visit, 2*len(r.rows)+1)
+	var queue []visit
+	for _, state := range r.Starts {
+		if !r.has(state) {
+			continue
+		}
+		if v := r.enter(state, r.Owed&r.goal != 0); r.parents[v] == 0 {
+			r.parents[v], queue = v, append(queue, v)
+		}
+	}
+	for i := 0; i < len(queue) && !r.halted(i); i++ {
+		from := queue[i]
+		if from.owes() {
+			states = append(states, from.state())
+		}
+		for _, e := range r.edges(from.state()) {
+			if !r.has(e.To) {
+				continue
+			}
+			if v := r.enter(e.To, from.owes()); r.parents[v] == 0 {
+				r.parents[v], queue = from, append(queue, v)
+			}
+		}
+	}
+	return states
+}
+
+// pathTo returns the way by which a debtor was first reached owing.
+func (r *refuter) pathTo(state uint32) []int {
+	var path []int
+	v := r.enter(state, true)
+	for ; r.parents[v] != v; v = r.parents[v] {
+		path = append(path, slices.IndexFunc(r.edges(r.parents[v].state()), func(e Edge) bool { return e.To == v.state() }))
+	}
+	path = append(path, slices.Index(r.Starts, v.state()))
+	slices.Reverse(path)
+	return path
+}

@@ -1,0 +1,115 @@
+package machine
+
+import (
+	"bytes"
+	"slices"
+)
+
+// A Leaper is a Worker whose successors may be several steps away.
+type Leaper interface {
+	Worker
+	// Stepper returns the Worker, on the same states, whose successors are one step away.
+	Stepper() Worker
+	// Between returns the states on the way to a successor, and then the successor.
+	Between(state []byte, successor int) [][]byte
+}
+
+// A Canonical function appends to dst the state that stands for all renamings of
+// state. An error says that the model is not as symmetric as it was declared.
+type Canonical func(dst, state []byte) ([]byte, error)
+
+// A quotient searches one state of each class of renamings.
+type quotient struct {
+	Worker
+	canonical Canonical
+	raw       Batch
+}
+
+// Quotient returns a Worker that yields only canonical states, and still retraces real runs.
+func Quotient(w Worker, canonical Canonical) Worker {
+	return &quotient{Worker: w, canonical: canonical}
+}
+
+func (q *quotient) Starts(out *Batch) error {
+	q.raw.Reset()
+	if err := q.Worker.Starts(&q.raw); err != nil {
+		return err
+	}
+	return q.convert(out)
+}
+
+func (q *quotient) Expand(state []byte, out *Batch) (*Violation, error) {
+	q.raw.Reset()
+	if v, err := q.Worker.Expand(state, &q.raw); v != nil || err != nil {
+		return v, err
+	}
+	return nil, q.convert(out)
+}
+
+// convert keeps every successor in its place, so that a path means the same to both workers.
+func (q *quotient) convert(out *Batch) (err error) {
+	first := out.Len()
+	for i := range q.raw.Len() {
+		data, err := q.canonical(out.Data, q.raw.State(i))
+		if err != nil {
+			out.Truncate(first)
+			return err
+		}
+		out.Data, out.Ends = data, append(out.Ends, len(data))
+	}
+	out.Transitions += q.raw.Transitions
+	return nil
+}
+
+func (q *quotient) Retrace(path []int) []Pick { return Unfold(q.Worker, q.canonical, path) }
+
+// Unfold is Retrace for a search that leapt, or renamed its states, or both. It lists
+// the states along path, one for each step, and then finds a run of real states
+// that are renamings of those.
+func Unfold(w Worker, canonical Canonical, path []int) []Pick {
+	class := func(state []byte) []byte {
+		if canonical == nil {
+			return slices.Clone(state)
+		}
+		c, _ := canonical(nil, state) // the run then stops short, which its teller reports
+		return c
+	}
+	leaper, leaps := w.(Leaper)
+	var classes [][]byte
+	for _, n := range path {
+		if len(classes) > 0 && leaps {
+			for _, state := range leaper.Between(classes[len(classes)-1], n) {
+				classes = append(classes, class(state))
+			}
+		} else if next := successors(w, classes); n < next.Len() {
+			classes = append(classes, class(next.State(n)))
+		}
+	}
+	if leaps {
+		w = leaper.Stepper()
+	}
+	var run [][]byte
+	var steps []int
+	for _, want := range classes {
+		next, n := successors(w, run), 0
+		for n < next.Len() && !bytes.Equal(class(next.State(n)), want) {
+			n++
+		}
+		if n == next.Len() {
+			break
+		}
+		run, steps = append(run, next.State(n)), append(steps, n)
+	}
+	return w.Retrace(steps)
+}
+
+// successors returns what may follow a run; after a violation or a mistake, nothing does.
+func successors(w Worker, run [][]byte) *Batch {
+	next := new(Batch)
+	if len(run) == 0 {
+		_ = w.Starts(next)
+	} else {
+		_, _ = w.Expand(run[len(run)-1], next)
+	}
+	return next
+}
