@@ -11,10 +11,10 @@ type outlook struct {
 	// A leap is some private steps, and then one that is not.
 	leaps [numOccasions][]step
 	known [numOccasions]bool
-	// drains are the first spots on any way where no message can arrive, and rests
-	// all those that are idle.
-	drains, rests []*spot
-	timeouts      bool // one is set in some drained spot
+	// spots are all that private steps lead to; drains the first on any way where no
+	// message can arrive; and rests those that are idle.
+	spots, drains, rests []*spot
+	timeouts             bool // one is set in some drained spot
 }
 
 // An occasion is what the other nodes must be like for a leap to be possible.
@@ -36,7 +36,7 @@ func (l *leaper) outlookOf(s *spot) (*outlook, error) {
 	if err != nil {
 		return nil, err
 	}
-	o, within := new(outlook), l.stamp
+	o, within := &outlook{spots: spots}, l.stamp
 	for _, at := range spots {
 		for _, st := range at.steps {
 			if l.witness(at, st); !st.private || st.to.stamp != within {
@@ -53,9 +53,7 @@ func (l *leaper) outlookOf(s *spot) (*outlook, error) {
 	if o.drains, err = l.spread(s, math.MaxInt, onTheWay); err != nil {
 		return nil, err
 	}
-	if o.drains, err = l.foremost(slices.DeleteFunc(o.drains, func(at *spot) bool { return !at.drained })); err != nil {
-		return nil, err
-	}
+	o.drains = slices.DeleteFunc(o.drains, func(at *spot) bool { return !at.drained })
 	s.outlook = o
 	return o, nil
 }
@@ -83,10 +81,9 @@ func (l *leaper) leapsOf(s *spot, when occasion) ([]step, error) {
 	if o.known[when] {
 		return o.leaps[when], nil
 	}
-	spots, err := l.reach(s)
 	leaps := o.leaps[when]
-	for i := 0; err == nil && i < len(spots); i++ {
-		at, known := spots[i], len(leaps)
+	for i := 0; err == nil && i < len(o.spots); i++ {
+		at, known := o.spots[i], len(leaps)
 		l.stand(at)
 		l.timerMoves(at.node, at.drained && when == othersIdle, l.here[at.node].alarm)
 		l.moves = slices.DeleteFunc(l.moves, func(m move) bool {
@@ -129,7 +126,7 @@ func (l *leaper) prune(leaps []step) ([]step, error) {
 			return true
 		})
 		// After one pass no leap leads to a later one, and after a second, backwards, to any.
-		loud := first.outcome.loud(first.to.node) && !slices.Contains(l.hurried, first.to.node)
+		loud, hurried := first.outcome.loud(first.to.node), slices.Contains(l.hurried, first.to.node)
 		for pass := 0; pass < 2 && len(alike) > 1; pass++ {
 			l.stamp++
 			needed := alike[:0]
@@ -137,7 +134,7 @@ func (l *leaper) prune(leaps []step) ([]step, error) {
 				if st.to.stamp == l.stamp {
 					continue
 				}
-				if st.to.stamp, needed = l.stamp, append(needed, st); loud {
+				if st.to.stamp, needed = l.stamp, append(needed, st); loud && !(hurried && st.rushing) { // the rush may come back first
 					if _, err := l.spread(st.to, maxReach, nil); err != nil {
 						return nil, err
 					}
@@ -156,23 +153,4 @@ func sameToOthers(node int, a, b *outcome) bool {
 		return loud == b.loud(node)
 	}
 	return a.records == b.records && slices.Equal(a.sends, b.sends)
-}
-
-func (l *leaper) foremost(spots []*spot) ([]*spot, error) {
-	for pass := 0; pass < 2 && len(spots) > 1; pass++ {
-		l.stamp++
-		needed := spots[:0]
-		for _, s := range spots {
-			if s.stamp == l.stamp {
-				continue
-			}
-			needed = append(needed, s)
-			if _, err := l.spread(s, maxReach, nil); err != nil {
-				return nil, err
-			}
-		}
-		spots = needed
-		slices.Reverse(spots)
-	}
-	return slices.Clone(spots), nil
 }

@@ -18,11 +18,11 @@ type spot struct {
 	corner
 	node  int
 	steps []step
-	// drained says that no message can arrive here, and idle that only a fault, a
-	// timeout or an alarm can lead away.
-	explored, drained, idle bool
-	stamp                   uint64 // of the last walk that came here
-	outlook                 *outlook
+	// drained says that no message can arrive here, urgent that an instant one can,
+	// and idle that only a fault, a timeout or an alarm can lead away.
+	explored, drained, urgent, idle bool
+	stamp                           uint64 // of the last walk that came here
+	outlook                         *outlook
 }
 
 // A step leads to a spot, and may have an outcome that others can tell.
@@ -30,6 +30,7 @@ type step struct {
 	to      *spot
 	outcome *outcome
 	private bool
+	rushing bool // a rush may follow
 }
 
 func (l *leaper) spotAt(c corner) *spot {
@@ -37,6 +38,7 @@ func (l *leaper) spotAt(c corner) *spot {
 	if s == nil {
 		at := l.locals.get(c.local)
 		s = &spot{corner: c, node: at.node, drained: !slices.ContainsFunc(l.inboxes.get(c.inbox).messages, func(m uint32) bool { return at.hears(l.inputs.get(m).from) })}
+		s.urgent = l.pressed(c.local, c.inbox)
 		l.spots[c] = s
 	}
 	return s
@@ -77,7 +79,7 @@ func (l *leaper) stepsFrom(s *spot, steps []step) ([]step, error) {
 		after := corner{s.local, l.next.inboxes[s.node], *l.next.faults, s.sight}
 		if !m.kind.reacts() {
 			to := l.spotAt(after)
-			steps = append(steps, step{to, nil, l.isPrivate(s, m, to)})
+			steps = append(steps, step{to, nil, l.isPrivate(s, m, to), to.urgent})
 			continue
 		}
 		outcomes, err := l.react(s.local, m.input)
@@ -93,7 +95,8 @@ func (l *leaper) stepsFrom(s *spot, steps []step) ([]step, error) {
 				}
 			}
 			to := l.spotAt(c)
-			steps = append(steps, step{to, o, !o.loud(s.node) && l.isPrivate(s, m, to)})
+			rushing := to.urgent || slices.ContainsFunc(o.sends, func(sent send) bool { return l.Links[s.node][sent.to].Instant })
+			steps = append(steps, step{to, o, !o.loud(s.node) && l.isPrivate(s, m, to), rushing})
 		}
 	}
 	return steps, nil
@@ -110,9 +113,8 @@ func (o *outcome) loud(node int) bool {
 func (l *leaper) isPrivate(from *spot, m *move, to *spot) bool {
 	before, after := l.locals.get(from.local), l.locals.get(to.local)
 	switch {
-	case after.failure != "":
+	case after.failure != "", to.urgent:
 	case from.sight == seenWhole, from.sight == seen && (before.data != after.data || before.down != after.down):
-	case slices.Contains(l.hurried, from.node): // another node's step may bring on one of its own at once
 	case m.timer != Timer, before.alarm != after.alarm: // which timers can fire is a matter of all nodes
 	case from.drained && !to.drained && from.faults.budget[EarlyTimeout] > 0: // it makes timeouts early
 	case m.head != nil && (from.faults.split != 0 || from.faults.budget[Partition] > 0) && l.cuttable(m.head.from, from.node):

@@ -25,10 +25,8 @@ func (t *trail) note(l *leaper, stage, mover int) {
 		return
 	}
 	t.legs = nil
-	for node := 0; len(t.legs) < stage; node++ {
-		if node != mover {
-			t.legs = append(t.legs, leg{node, slices.Clone(l.stages[len(t.legs)+1].bytes)})
-		}
+	for _, s := range l.stages[1 : stage+1] {
+		t.legs = append(t.legs, leg{s.mover, slices.Clone(s.bytes)})
 	}
 	t.legs = append(t.legs, leg{mover, slices.Clone(l.out.State(t.successor))})
 }
