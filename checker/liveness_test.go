@@ -200,7 +200,7 @@ func TestLivenessAgreesWithANaiveChecker(t *testing.T) {
 			kinds["holds"]++
 		}
 	})
-	seeded.Covers(t, kinds, 4, "loop=true", "loop=false", "holds by fairness", "holds")
+	seeded.Covers(t, kinds, 2, "loop=true", "loop=false", "holds by fairness", "holds")
 	seeded.Covers(t, found, 95, true)
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/histories/linear"
 	"github.com/onecopy-dev/onecopy/model"
 	"github.com/onecopy-dev/onecopy/scenarios"
 	"github.com/onecopy-dev/onecopy/scenarios/abd"
@@ -27,7 +28,9 @@ func register(t *testing.T, set scenarios.Values) model.Model {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return abd.Scenario().Build(values)
+	n := abd.Scenario().Build(values).(model.Network)
+	n.Properties = []model.Property[model.View]{model.Linearizable(linear.Register(nil))}
+	return n
 }
 
 func TestSeedGivesOneResultWithAnyWorkers(t *testing.T) {

@@ -25,6 +25,8 @@ type Claim struct {
 	Kind     Kind
 	Set      Values
 	Property string
+	// Symmetry and Reduce turn on [checker.Symmetry] and [checker.Reduce].
+	Symmetry, Reduce bool
 	// Deep marks a claim that takes minutes, and is verified only on request.
 	Deep bool
 }
@@ -51,7 +53,14 @@ func (s Scenario) Verify(ctx context.Context, c Claim, opts ...checker.Option) (
 	if err != nil {
 		return checker.Result{Verdict: checker.Inconclusive, Reason: err.Error()}, err
 	}
-	return checker.Check(ctx, s.Build(values), append([]checker.Option{checker.Only(c.Property)}, opts...)...)
+	own := []checker.Option{checker.Only(c.Property)}
+	if c.Symmetry {
+		own = append(own, checker.Symmetry())
+	}
+	if c.Reduce {
+		own = append(own, checker.Reduce())
+	}
+	return checker.Check(ctx, s.Build(values), append(own, opts...)...)
 }
 
 // Test verifies each claim of s that is not deep, as a subtest, and replays each

@@ -43,7 +43,7 @@ func (a *app) listText(s scenarios.Scenario) error {
 		if c.Deep {
 			kind += ", deep"
 		}
-		fmt.Fprintf(w, "    %s\t%s\t%s\t%s\n", claimID(s, c), kind, c.Property, boundsOf(s, c))
+		fmt.Fprintf(w, "    %s\t%s\t%s\t%s\n", claimID(s, c), kind, c.Property, boundsOf(s, c.Set, c.Symmetry, c.Reduce))
 	}
 	return w.Flush()
 }

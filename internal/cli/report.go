@@ -103,7 +103,14 @@ func defaultsOf(s scenarios.Scenario) string {
 	return settingsOf(s, defaults)
 }
 
-// boundsOf lists what a claim sets.
-func boundsOf(s scenarios.Scenario, c scenarios.Claim) string {
-	return cmp.Or(settingsOf(s, c.Set), "defaults")
+// boundsOf lists what a claim sets, and the flags of its reductions.
+func boundsOf(s scenarios.Scenario, set scenarios.Values, symmetry, reduce bool) string {
+	text := cmp.Or(settingsOf(s, set), "defaults")
+	if symmetry {
+		text += " --symmetry"
+	}
+	if reduce {
+		text += " --reduce"
+	}
+	return text
 }

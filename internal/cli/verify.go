@@ -13,29 +13,45 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/scenarios"
 )
 
 func (a *app) verifyCommand() *cobra.Command {
 	var f searchFlags
-	var deep bool
+	var deep, symmetry, reduce bool
 	cmd := &cobra.Command{
 		Use:   "verify [PATTERN]",
 		Short: "Check every claim of every scenario",
 		Long: `Verify checks that each theorem and repair holds, and that each finding and mutant is violated.
-PATTERN is a regular expression that picks claims by name, as scenario/claim.`,
+PATTERN is a regular expression that picks claims by name, as scenario/claim.
+--symmetry and --reduce, or --reduce=false, overrule what each claim of safety asks for.`,
 		Example: `  onecopy verify
   onecopy verify trs/ --deep`,
 		Args:      cobra.MaximumNArgs(1),
 		ValidArgs: a.scenarioNames(),
 	}
 	cmd.Flags().BoolVar(&deep, "deep", false, "add the claims with large bounds, which take minutes")
+	cmd.Flags().BoolVar(&symmetry, "symmetry", false, "turn the reduction by symmetry on or off (default: as each claim says)")
+	cmd.Flags().BoolVar(&reduce, "reduce", false, "turn partial-order reduction on or off (default: as each claim says)")
 	f.register(cmd)
 	return a.timed(cmd, func(ctx context.Context, args []string) error {
 		jobs, err := a.selectClaims(strings.Join(args, ""), deep)
 		if err != nil {
 			return err
+		}
+		for i := range jobs {
+			j := &jobs[i]
+			if j.liveness, err = isLiveness(ctx, j.scenario, j.claim); err != nil {
+				return fmt.Errorf("%s: %w", j.id, err)
+			}
+			if cmd.Flags().Changed("symmetry") && !j.liveness {
+				j.claim.Symmetry = symmetry
+			}
+			if cmd.Flags().Changed("reduce") && !j.liveness {
+				j.claim.Reduce = reduce
+			}
 		}
 		return a.verify(ctx, jobs, f)
 	})
@@ -45,6 +61,16 @@ type job struct {
 	scenario scenarios.Scenario
 	claim    scenarios.Claim
 	id       string
+	liveness bool
+}
+
+func isLiveness(ctx context.Context, s scenarios.Scenario, c scenarios.Claim) (bool, error) {
+	values, err := s.Resolve(c.Set)
+	if err != nil {
+		return false, err
+	}
+	m, err := machine.Compile(ctx, s.Build(values), machine.Options{Only: []string{c.Property}})
+	return err == nil && m.Goals() != nil, err
 }
 
 func (a *app) selectClaims(pattern string, deep bool) ([]job, error) {
@@ -58,7 +84,7 @@ func (a *app) selectClaims(pattern string, deep bool) ([]job, error) {
 		for _, c := range s.Claims {
 			id := claimID(s, c)
 			if re.MatchString(id) && (deep || !c.Deep) {
-				jobs = append(jobs, job{s, c, id})
+				jobs = append(jobs, job{scenario: s, claim: c, id: id})
 			}
 			if c.Deep {
 				id += " (with --deep)"
@@ -102,7 +128,7 @@ func (a *app) verify(ctx context.Context, jobs []job, f searchFlags) error {
 		if err != nil && !errors.Is(err, checker.ErrUnreached) {
 			return fmt.Errorf("%s: %w", j.id, err)
 		}
-		rep := claimReport{report: newReport(j.scenario, values, result), Claim: j.id, Kind: j.claim.Kind, Expected: j.claim.Expected(), Met: j.claim.Met(result)}
+		rep := claimReport{report: newReport(j.scenario, values, result), Claim: j.id, Kind: j.claim.Kind, Expected: j.claim.Expected(), Met: j.claim.Met(result), Liveness: j.liveness}
 		rep.Property = cmp.Or(rep.Property, j.claim.Property)
 		unsaved = cmp.Or(unsaved, a.saveDump(&rep.report, result))
 		switch {
@@ -159,7 +185,7 @@ func (t *claimTable) row(j job, rep claimReport) {
 		verdict = "FAIL: " + verdict
 	}
 	fmt.Fprintf(t.stdout, t.layout, j.id, j.claim.Kind, j.claim.Property, humanize.Comma(rep.States),
-		fmt.Sprintf("%.1f s", rep.Seconds), verdict, boundsOf(j.scenario, j.claim))
+		fmt.Sprintf("%.1f s", rep.Seconds), verdict, boundsOf(j.scenario, j.claim.Set, rep.Symmetry, rep.Reduce))
 	if rep.Dump != "" {
 		t.dumps++
 	}

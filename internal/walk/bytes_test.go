@@ -17,7 +17,7 @@ import (
 
 func register(t *testing.T) *walk.Walker {
 	values, _ := abd.Scenario().Resolve(scenarios.Values{"ops": "4", "losses": "1", "crashes": "1"})
-	m, err := machine.Compile(t.Context(), abd.Scenario().Build(values), machine.Options{})
+	m, err := machine.Compile(t.Context(), abd.Scenario().Build(values), machine.Options{Only: abd.Scenario().Promises})
 	if err != nil {
 		t.Fatal(err)
 	}

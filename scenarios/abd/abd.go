@@ -61,6 +61,7 @@ func (r *replica) Handle(c *model.Context, from model.Addr, msg any) {
 
 type client struct {
 	replicas      []model.Addr
+	quorum        int
 	skipWriteBack bool // a mutant
 	ops           int  // how many it may perform
 	values        int  // it writes values+1, values+2 and so on
@@ -122,7 +123,7 @@ func (cl *client) begin(c *model.Context, p phase, request any) {
 
 func (cl *client) majority(from model.Addr) bool {
 	cl.current.heard[from] = true
-	return len(cl.current.heard) > len(cl.replicas)/2
+	return len(cl.current.heard) >= cl.quorum
 }
 
 // store is the second phase. A read writes back what it will return, so that no

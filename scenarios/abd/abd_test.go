@@ -24,7 +24,7 @@ func TestClaims(t *testing.T) {
 func TestDumpedHistoryIsJudgedAlikeOnItsOwn(t *testing.T) {
 	s := Scenario()
 	values, _ := s.Resolve(scenarios.Values{"mutant": "no-write-back"})
-	r, err := checker.Check(t.Context(), s.Build(values), checker.Workers(4))
+	r, err := checker.Check(t.Context(), s.Build(values), checker.Workers(4), checker.Only(s.Promises...))
 	if err != nil || r.Verdict != checker.Violated || len(r.Counterexample.Steps) != 18 {
 		t.Fatalf("got %v, %v", r, err)
 	}
@@ -51,7 +51,7 @@ func BenchmarkRandomWalk(b *testing.B) {
 	} {
 		b.Run(name, func(b *testing.B) {
 			values, _ := Scenario().Resolve(set)
-			r, err := checker.Check(b.Context(), build(values), checker.Random(int64(b.N)), checker.Workers(1))
+			r, err := checker.Check(b.Context(), build(values), checker.Random(int64(b.N)), checker.Workers(1), checker.Only("linearizable"))
 			if err != nil || r.Verdict != checker.NotFound {
 				b.Fatal(r, err)
 			}

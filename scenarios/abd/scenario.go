@@ -2,6 +2,7 @@ package abd
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/onecopy-dev/onecopy/histories/linear"
 	"github.com/onecopy-dev/onecopy/model"
@@ -26,14 +27,29 @@ func build(v scenarios.Values) model.Model {
 	}
 	net.Faults.Crashable, net.Interchangeable = replicas, [][]model.Addr{replicas}
 	clients, ops := v.Int("clients"), v.Int("ops")
+	quorum := len(replicas)/2 + 1
+	if v["mutant"] == "wait-for-all" {
+		quorum = len(replicas)
+	}
+	var users []model.Addr
 	for i := range clients {
-		net.Nodes[model.Addr(fmt.Sprint("client", i))] = &client{
+		users = append(users, model.Addr(fmt.Sprint("client", i)))
+		net.Nodes[users[i]] = &client{
 			replicas:      replicas,
+			quorum:        quorum,
 			skipWriteBack: v["mutant"] == "no-write-back",
 			ops:           (ops + clients - 1 - i) / clients,
 			values:        100 * i,
 		}
 	}
+	// A replica that crashes may never come back.
+	net.Fairness = []model.Fairness[model.Step]{model.Optional(func(s model.Step) bool { return s.Msg == model.Restart{} })}
+	net.Properties = append(net.Properties, model.Eventually("returns", func(v model.View) bool {
+		return !slices.ContainsFunc(users, func(addr model.Addr) bool {
+			cl := v.Node(addr).(*client)
+			return cl.op < cl.ops || cl.current.phase != ""
+		})
+	}))
 	if clients > 1 && ops > 1 {
 		net.Properties = append(net.Properties, model.Happens(readsOther))
 	}
@@ -55,7 +71,7 @@ func Scenario() scenarios.Scenario {
 			{Name: "losses", Doc: "messages lost", Default: "0", Max: 255},
 			{Name: "duplicates", Doc: "messages duplicated", Default: "0", Max: 255},
 			{Name: "crashes", Doc: "crashes of replicas", Default: "0", Max: 255},
-			{Name: "mutant", Doc: "a rule to bend", Default: "none", Choices: []string{"none", "no-write-back", "store-older", "volatile"}},
+			{Name: "mutant", Doc: "a rule to bend", Default: "none", Choices: []string{"none", "no-write-back", "store-older", "volatile", "wait-for-all"}},
 		},
 		Build:    build,
 		Promises: []string{property},
@@ -65,6 +81,8 @@ func Scenario() scenarios.Scenario {
 			{Name: "no-write-back", Kind: scenarios.Mutant, Property: property, Set: set{"mutant": "no-write-back"}},
 			{Name: "store-older", Kind: scenarios.Mutant, Property: property, Set: set{"mutant": "store-older"}, Deep: true},
 			{Name: "volatile", Kind: scenarios.Mutant, Property: property, Set: set{"ops": "2", "crashes": "1", "mutant": "volatile"}},
+			{Name: "returns", Kind: scenarios.Theorem, Property: "returns", Set: set{"ops": "2", "crashes": "1"}},
+			{Name: "wait-for-all", Kind: scenarios.Mutant, Property: "returns", Set: set{"ops": "2", "crashes": "1", "mutant": "wait-for-all"}},
 			{Name: "unordered", Kind: scenarios.Theorem, Property: property, Set: set{"ops": "2", "links": "unordered", "losses": "1", "crashes": "1"}, Deep: true},
 			{Name: "all-faults", Kind: scenarios.Theorem, Property: property, Set: set{"ops": "2", "losses": "1", "duplicates": "1", "crashes": "1"}, Deep: true},
 		},

@@ -29,7 +29,7 @@ func claims() []scenarios.Claim {
 		return c
 	}
 	deep := func(c scenarios.Claim) scenarios.Claim {
-		c.Deep = true
+		c.Deep, c.Symmetry, c.Reduce = true, true, true
 		return c
 	}
 	var (
@@ -60,6 +60,9 @@ func claims() []scenarios.Claim {
 		claim("gap-repaired", repair, with(lossless, set{"gap": string(updateGap)})),
 		about("true-results", claim("overtaken", finding, writer)),
 		about("true-results", claim("overtaken-repaired", repair, with(writer, set{"late": "reject"}))),
+		about("queries-end", claim("queries-end", theorem, set{"periods": "2"})),
+		about("results-arrive", claim("results-arrive", theorem, writer)),
+		about("results-arrive", claim("lost-transaction", finding, with(writer, set{"updates": "1", "losses": "1"}))),
 
 		deep(claim("two-mobiles", theorem, set{"mobiles": "2"})),
 		deep(claim("mobile-update-long", theorem, update)),

@@ -1,6 +1,9 @@
 package trs
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/onecopy-dev/onecopy/model"
 	"github.com/onecopy-dev/onecopy/scenarios"
 )
@@ -19,6 +22,42 @@ func trueResults(cells model.Cells) model.Property[model.View] {
 			}
 		}
 		return true
+	})
+}
+
+// leadsBack says that whenever some mobile waits, there comes a time when none does.
+func leadsBack(name string, cells model.Cells, waits func(model.View, model.Addr, *mobile) bool) model.Property[model.View] {
+	mobiles := slices.Sorted(maps.Keys(cells.Mobiles))
+	some := func(v model.View) bool {
+		return slices.ContainsFunc(mobiles, func(addr model.Addr) bool { return waits(v, addr, v.Node(addr).(*mobile)) })
+	}
+	return model.LeadsTo(name, some, func(v model.View) bool { return !some(v) })
+}
+
+// queriesEnd says that every read-only transaction commits or aborts.
+func queriesEnd(cells model.Cells) model.Property[model.View] {
+	return leadsBack("queries-end", cells, func(_ model.View, _ model.Addr, m *mobile) bool { return len(m.running) > 0 })
+}
+
+// resultsArrive says that a mobile learns the result of each R/W transaction. A run
+// has only so many periods, so it is enough that further ones would bring it.
+func resultsArrive(cells model.Cells) model.Property[model.View] {
+	return leadsBack("results-arrive", cells, func(v model.View, addr model.Addr, m *mobile) bool {
+		if len(m.told) == m.updates.used {
+			return false
+		}
+		// The result of the last one settles those before it.
+		last, collected, announced := m.updates.used, false, true
+		for _, at := range cells.Stations {
+			s := v.Node(at).(*station)
+			if s.now < s.periods {
+				return true
+			}
+			_, known := s.results[addr][last]
+			announced = announced && known
+			collected = collected || slices.ContainsFunc(s.next.Txns, func(t publicTxn) bool { return t.ID.Node == addr && t.Timestamp == last })
+		}
+		return !collected && !announced
 	})
 }
 

@@ -112,6 +112,7 @@ func build(v scenarios.Values) model.Model {
 		}
 	}
 	net.Properties = append(witnesses(v, net.Faults, updates, publics),
-		model.Serializable(), model.StrictSerializable(), trueResults(net.Cells))
+		model.Serializable(), model.StrictSerializable(), trueResults(net.Cells), queriesEnd(net.Cells), resultsArrive(net.Cells))
+	net.Fairness = []model.Fairness[model.Step]{model.Optional(func(s model.Step) bool { return s.Msg == userSubmits{} })}
 	return net
 }

@@ -67,7 +67,10 @@ func TestClaims(t *testing.T) {
 			wantAnomaly(t, name, c)
 		}
 	}
-	want := map[string]int64{"theorem-4.1": 14_327_346, "mobile-update": 2_139_633, "two-owners": 122_080, "gap-repaired": 4_617_035, "overtaken-repaired": 854_283}
+	want := map[string]int64{
+		"theorem-4.1": 14_327_346, "mobile-update": 2_139_633, "two-owners": 122_080, "gap-repaired": 4_617_035, "overtaken-repaired": 854_283,
+		"queries-end": 488_551, "results-arrive": 854_138,
+	}
 	if diff := cmp.Diff(want, counts); diff != "" {
 		t.Errorf("the states of complete searches have changed:\n%s", diff)
 	}

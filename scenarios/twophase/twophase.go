@@ -7,7 +7,6 @@ import (
 	"fmt"
 
 	"github.com/onecopy-dev/onecopy/model"
-	"github.com/onecopy-dev/onecopy/scenarios"
 )
 
 const maxRMs = 16
@@ -112,41 +111,39 @@ func (p protocol) count(s state) (n [aborted + 1]int) {
 	return n
 }
 
-func build(v scenarios.Values) model.Model {
-	p := protocol{rms: v.Int("rms"), votes: v.Int("rms"), fickle: v["mutant"] == "abort-after-prepare"}
-	if v["mutant"] == "majority" {
-		p.votes = p.rms/2 + 1
+// canonical sorts the resource managers, which differ only in their numbers.
+func (p protocol) canonical(s state) state {
+	for i := 1; i < p.rms; i++ {
+		for j := i; j > 0 && s.rank(j) < s.rank(j-1); j-- {
+			s.RM[j], s.RM[j-1] = s.RM[j-1], s.RM[j]
+			s.Sent[j], s.Sent[j-1] = s.Sent[j-1], s.Sent[j]
+			s.Seen[j], s.Seen[j-1] = s.Seen[j-1], s.Seen[j]
+		}
 	}
-	return model.System[state, action]{
-		Init: []state{{}},
-		Next: p.next,
-		Properties: []model.Property[state]{
-			model.Always("consistent", func(s state) bool {
-				n := p.count(s)
-				return n[committed] == 0 || n[aborted] == 0
-			}),
-			model.Sometimes("all commit", func(s state) bool { return s.TM == committed && p.count(s)[committed] == p.rms }),
-			model.Sometimes("all abort", func(s state) bool { return p.count(s)[aborted] == p.rms }),
-		},
-	}
+	return s
 }
 
-// Scenario returns two-phase commit with its claims.
-func Scenario() scenarios.Scenario {
-	return scenarios.Scenario{
-		Name:    "twophase",
-		Summary: "Two-phase commit (Gray and Lamport)",
-		Params: []scenarios.Param{
-			{Name: "rms", Doc: "resource managers", Default: "3", Min: 1, Max: maxRMs},
-			{Name: "mutant", Doc: "a rule to bend", Default: "none", Choices: []string{"none", "majority", "abort-after-prepare"}},
-		},
-		Build:    build,
-		Promises: []string{"consistent"},
-		Claims: []scenarios.Claim{
-			{Name: "consistent", Kind: scenarios.Theorem, Property: "consistent", Set: scenarios.Values{"rms": "7"}},
-			{Name: "majority", Kind: scenarios.Mutant, Property: "consistent", Set: scenarios.Values{"mutant": "majority"}},
-			{Name: "abort-after-prepare", Kind: scenarios.Mutant, Property: "consistent", Set: scenarios.Values{"mutant": "abort-after-prepare"}},
-			{Name: "ten-managers", Kind: scenarios.Theorem, Property: "consistent", Set: scenarios.Values{"rms": "10"}, Deep: true},
-		},
+// rank is all that s says of one resource manager, as a number.
+func (s *state) rank(rm int) int {
+	n := 4 * int(s.RM[rm])
+	if s.Sent[rm] {
+		n += 2
 	}
+	if s.Seen[rm] {
+		n++
+	}
+	return n
+}
+
+// fairness lets each resource manager go on, and the transaction manager decide
+// unless it may fail. To fail is to take no more steps.
+func (p protocol) fairness(tmMayFail bool) []model.Fairness[action] {
+	fairness := []model.Fairness[action]{model.Weak(func(a action) bool { return a.verb < tmHears })}
+	if tmMayFail {
+		fairness[0] = model.Optional(func(a action) bool { return a.verb <= tmHears })
+	}
+	for rm := range p.rms {
+		fairness = append(fairness, model.Weak(func(a action) bool { return a.verb > tmHears && a.rm == rm }))
+	}
+	return fairness
 }

@@ -1,0 +1,48 @@
+package cli
+
+import (
+	"testing"
+
+	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/scenarios"
+)
+
+// Each scenario's own test searches its claims as they stand.
+func TestClaimsComeOutAlikeUnderEachReduction(t *testing.T) {
+	if testing.Short() {
+		t.Skip("searches millions of states")
+	}
+	for _, s := range builtIn() {
+		claims := s.Claims
+		s.Claims = nil
+		for _, c := range claims {
+			liveness, err := isLiveness(t.Context(), s, c)
+			if err != nil {
+				t.Fatal(err)
+			}
+			for name, on := range map[string][2]bool{"symmetry": {true, false}, "reduce": {false, true}, "both": {true, true}} {
+				variant := c
+				variant.Name, variant.Symmetry, variant.Reduce = c.Name+" with "+name, on[0], on[1]
+				if r, _ := s.Verify(t.Context(), variant, checker.MaxStates(1)); !liveness && [2]bool{r.Symmetry, r.Reduce} == on {
+					s.Claims = append(s.Claims, variant)
+				}
+			}
+		}
+		if len(scenarios.Test(t, s)) == 0 {
+			t.Errorf("no reduction applies to %s", s.Name)
+		}
+	}
+}
+
+func TestReducedSearchesDoNotDependOnWorkers(t *testing.T) {
+	for _, s := range builtIn() {
+		claim := scenarios.Claim{Kind: scenarios.Theorem, Property: s.Promises[0], Symmetry: true, Reduce: true, Set: map[string]scenarios.Values{
+			"twophase": {"rms": "9"}, "abd": {"ops": "2"}, "trs": {"mobiles": "3", "queries": "3", "periods": "1", "losses": "0", "locals": "0"},
+		}[s.Name]}
+		one, err := s.Verify(t.Context(), claim, checker.Workers(1))
+		many, _ := s.Verify(t.Context(), claim, checker.Workers(5))
+		if one.Elapsed, many.Elapsed = 0, 0; err != nil || !claim.Met(one) || one.Stats != many.Stats {
+			t.Errorf("%s: got %v and %v, %v", s.Name, one, many, err)
+		}
+	}
+}

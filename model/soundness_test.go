@@ -1,0 +1,168 @@
+package model_test
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/histories/linear"
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+func init() {
+	// climber counts for ever, and tells nobody until it has counted far.
+	scripts["climber"] = func(s *scripted, c *model.Context, _ model.Addr, _ any) {
+		if s.N++; s.N == 2000 {
+			c.Send("c", "hello")
+		} else {
+			c.SetTimer("climb", 0)
+		}
+	}
+	// writer writes 1 and reader reads 0. They exchange no message.
+	call := func(f string, argument, result any) script {
+		return func(_ *scripted, c *model.Context, _ model.Addr, msg any) {
+			switch msg {
+			case model.Start{}:
+				c.SetTimer("call", 0)
+			case "call":
+				c.Call(f, "", argument)
+				c.SetTimer("return", 0)
+			default:
+				c.Return(result)
+			}
+		}
+	}
+	scripts["writer"], scripts["reader"] = call("write", 1, 1), call("read", nil, 0)
+	// first keeps the first of those that tell it, and least the least.
+	scripts["first"] = func(s *scripted, _ *model.Context, from model.Addr, msg any) {
+		if msg == "hello" && s.Peer == "" {
+			s.Peer = from
+		}
+	}
+	scripts["least"] = func(s *scripted, _ *model.Context, from model.Addr, msg any) {
+		if msg == "hello" && (s.Peer == "" || from < s.Peer) {
+			s.Peer = from
+		}
+	}
+}
+
+func TestReductionsInCasesThatAreEasyToGetWrong(t *testing.T) {
+	never := func(bad func(model.View) bool) []model.Property[model.View] {
+		return []model.Property[model.View]{model.Always("never", func(v model.View) bool { return !bad(v) })}
+	}
+	told := never(func(v model.View) bool { return count(v, "c") > 0 })
+	pair := [][]model.Addr{{"a", "b"}}
+	for name, c := range map[string]struct {
+		model.Network
+		want checker.Verdict
+	}{
+		"a step put off for ever by a loop that nobody sees":   {model.Network{Nodes: cast("a=spinner b=sender c=counter"), Properties: told}, checker.Violated},
+		"a step put off for ever by a loop of messages":        {model.Network{Nodes: cast("a=pinger b=sender c=counter"), Properties: told}, checker.Violated},
+		"a step behind more private steps than one leap takes": {model.Network{Nodes: cast("a=climber c=counter"), Properties: told}, checker.Violated},
+		"a state between private steps that a property sees": {
+			model.Network{Nodes: cast("a=climber c=counter"), Properties: never(func(v model.View) bool { return count(v, "a") == 7 })}, checker.Violated,
+		},
+		"a node that a property looks at only now and then": {
+			model.Network{Nodes: cast("a=climber b=sender c=counter"), Properties: never(func(v model.View) bool { return count(v, "c") == 1 && count(v, "a") == 7 })},
+			checker.Violated,
+		},
+		"real-time order between nodes that never talk": {
+			model.Network{Nodes: cast("a=reader b=writer"), Properties: []model.Property[model.View]{model.Linearizable(linear.Register(0))}}, checker.Violated,
+		},
+		"a budget that only one of two nodes can spend": {
+			model.Network{
+				Nodes: cast("a=spinner b=spinner"), Faults: model.Faults{Crashes: 1}, Interchangeable: pair,
+				Properties: never(func(v model.View) bool { return v.Down("a") && v.Down("b") }),
+			},
+			checker.Holds,
+		},
+		"a timeout that waits for private steps elsewhere": {
+			model.Network{Nodes: cast("a=waiter b=sender c=counter"), Properties: never(func(v model.View) bool {
+				for range v.InFlight() {
+					return false
+				}
+				return count(v, "a") == 1 && count(v, "c") == 1
+			})},
+			checker.Violated,
+		},
+		"a deadlock after private steps of two nodes": {
+			model.Network{Nodes: cast("a=waiter b=sender c=counter"), Properties: []model.Property[model.View]{model.NoDeadlock[model.View](nil)}}, checker.Violated,
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			for _, reduction := range reductions {
+				if r, err := checker.Check(t.Context(), c.Network, reduction.options...); err != nil || r.Verdict != c.want {
+					t.Errorf("%s: got %v, %v", reduction.name, r, err)
+				}
+			}
+		})
+	}
+}
+
+func TestAsymmetryIsCaught(t *testing.T) {
+	anything := model.Always("anything", func(model.View) bool { return true })
+	for says, n := range map[string]model.Network{
+		`c.Peer: `: {Nodes: cast("a=sender b=sender c=least")},
+		`the property "not b" tells interchangeable nodes apart`: {
+			Nodes:      cast("a=sender b=sender c=first"),
+			Properties: []model.Property[model.View]{model.Always("not b", func(v model.View) bool { return v.Node("c").(*scripted).Peer != "b" })},
+		},
+		`"a" and "b" differ in their type`: {Nodes: map[model.Addr]model.Node{"a": &bank{}, "b": &payer{}}},
+		`"a" and "b" differ in Faults.Crashable`: {
+			Nodes: cast("a=sender b=sender c=first"), Faults: model.Faults{Crashes: 1, Crashable: []model.Addr{"a"}},
+		},
+		`"a" and "b" differ in Faults.Splits`: {
+			Nodes: cast("a=sender b=sender c=first"), Faults: model.Faults{Partitions: 1, Splits: [][]model.Addr{{"a"}}},
+		},
+		`"a" and "b" differ in their links`: {
+			Nodes: cast("a=sender b=sender c=first"),
+			LinkBetween: func(from, _ model.Addr) model.Link {
+				return map[model.Addr]model.Link{"a": model.FIFO}[from]
+			},
+		},
+	} {
+		n.Interchangeable, n.Properties = [][]model.Addr{{"a", "b"}}, append(n.Properties, anything)
+		if r, err := checker.Check(t.Context(), n, checker.Symmetry()); !errors.Is(err, checker.ErrAsymmetric) || !strings.Contains(r.Reason+fmt.Sprint(err), says) {
+			t.Errorf("got %v, want %s", err, says)
+		}
+	}
+}
+
+func TestACanonicalThatMergesTooMuchIsCaught(t *testing.T) {
+	for says, canonical := range map[string]func([2]int) [2]int{
+		"a property tells them apart": func(s [2]int) [2]int { return [2]int{s[0] % 2, s[1] % 2} },
+		"their successors differ":     func(s [2]int) [2]int { return [2]int{0, s[1]} },
+	} {
+		_, err := checker.Check(t.Context(), model.System[[2]int, int]{
+			Init: [][2]int{{}},
+			Next: func(s [2]int, step func(int, [2]int)) {
+				step(0, [2]int{min(s[0]+1, 2), s[1]})
+				step(1, [2]int{s[0], min(s[1]+s[0], 2)})
+			},
+			Canonical:  canonical,
+			Properties: []model.Property[[2]int]{model.Always("small", func(s [2]int) bool { return s[0] < 2 })},
+		}, checker.Symmetry())
+		if !errors.Is(err, checker.ErrAsymmetric) || !strings.Contains(err.Error(), says) {
+			t.Errorf("got %v, want %s", err, says)
+		}
+	}
+}
+
+func TestUnsoundCombinationsAreRefused(t *testing.T) {
+	n := model.Network{Nodes: cast("a=sender b=sender c=counter"), Interchangeable: [][]model.Addr{{"a", "b"}}}
+	n.Properties = []model.Property[model.View]{
+		model.Eventually("told", func(v model.View) bool { return count(v, "c") == 2 }),
+		model.Always("few", func(v model.View) bool { return count(v, "c") <= 2 }),
+	}
+	for _, reduction := range reductions {
+		if r, err := checker.Check(t.Context(), n, reduction.options...); r.Verdict != checker.Inconclusive || !strings.Contains(fmt.Sprint(err), `unsound for the liveness property "told"`) {
+			t.Errorf("%s: got %v, %v", reduction.name, r, err)
+		}
+		if _, err := checker.Check(t.Context(), n, append(reduction.options, checker.Only("few"), checker.Random(1))...); !strings.Contains(fmt.Sprint(err), "exhaustive") {
+			t.Errorf("%s, at random: got %v", reduction.name, err)
+		}
+		checker.Test(t, n, append(reduction.options, checker.Only("few"))...)
+	}
+}
