@@ -84,7 +84,7 @@ func TestInstalledCommandWorksFromAnyFolder(t *testing.T) {
 	}
 	bin := t.TempDir()
 	must(t, ".", []string{"GOBIN=" + bin, "CGO_ENABLED=0"}, "go", "install", "./cmd/onecopy")
-	if out := must(t, t.TempDir(), nil, filepath.Join(bin, "onecopy"), "verify", "twophase"); !strings.Contains(out, "3 as expected") {
+	if out := must(t, t.TempDir(), nil, filepath.Join(bin, "onecopy"), "verify", "twophase"); !strings.Contains(out, "as expected, 0 otherwise") {
 		t.Errorf("got:\n%s", out)
 	}
 }

@@ -342,3 +342,23 @@ func ExampleCheck_liveness() {
 	// violated: done, after 2 steps
 	// The goal is never met: the last 2 steps can repeat for ever, and no assumption of fairness forbids that.
 }
+
+func TestAPanicInAPropertyIsToldAndReplays(t *testing.T) {
+	bad := func(s int) bool { return make([]bool, 2)[s] }
+	no := func(int) bool { return false }
+	for name, m := range map[string]model.System[int, int]{
+		"invariant": {Properties: []model.Property[int]{model.Always("p", func(s int) bool { return !bad(s) })}},
+		"goal":      {Properties: []model.Property[int]{model.Eventually("p", bad)}},
+		"premise":   {Properties: []model.Property[int]{model.LeadsTo("p", func(s int) bool { return !bad(s) }, no)}},
+		"class":     {Properties: []model.Property[int]{model.Eventually("p", no)}, Fairness: []model.Fairness[int]{model.Weak(bad)}},
+	} {
+		m.Init, m.Next = []int{0}, func(s int, step func(int, int)) { step(s, min(s+1, 3)) }
+		r, err := checker.Check(t.Context(), m)
+		if err != nil || r.Verdict != checker.Violated || !strings.Contains(r.Counterexample.Explanation, "index out of range") {
+			t.Fatalf("%s: got %v, %v", name, r, err)
+		}
+		if again, err := checker.Replay(t.Context(), m, r.Counterexample.Dump(name, nil)); err != nil || again.Verdict != checker.Violated {
+			t.Errorf("%s: the replay gives %v, %v", name, again, err)
+		}
+	}
+}

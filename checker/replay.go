@@ -17,10 +17,14 @@ import (
 func Replay(ctx context.Context, m model.Model, d *Dump) (Result, error) {
 	began := time.Now()
 	result := Result{Verdict: Inconclusive, Properties: []string{d.Property}}
-	compiled, err := machine.Compile(ctx, m, machine.Options{Only: result.Properties, Thorough: true})
-	var story walk.Story
-	if err == nil {
-		story, err = walk.Follow(ctx, compiled.NewRunner(), append([]string{d.Start}, d.Steps...))
+	compiled, story, err := follow(ctx, m, d, d.Property)
+	if d.Property == machine.NoPanic && story.Violation == nil {
+		for _, name := range propertiesOf(ctx, m) { // the panic may be a property's own
+			if c, s, _ := follow(ctx, m, d, name); s.Violation != nil && s.Violation.Property == d.Property {
+				compiled, story, err = c, s, nil
+				break
+			}
+		}
 	}
 	steps := max(len(story.Steps)-1, 0)
 	result.Stats = Stats{States: int64(len(story.Steps)), Transitions: int64(steps), Depth: steps, Elapsed: time.Since(began)}
@@ -36,4 +40,25 @@ func Replay(ctx context.Context, m model.Model, d *Dump) (Result, error) {
 		result.Verdict = NotFound
 	}
 	return result, nil
+}
+
+func follow(ctx context.Context, m model.Model, d *Dump, property string) (machine.Machine, walk.Story, error) {
+	compiled, err := machine.Compile(ctx, m, machine.Options{Only: []string{property}, Thorough: true, Blame: d.Property})
+	if err != nil {
+		return nil, walk.Story{}, err
+	}
+	story, err := walk.Follow(ctx, compiled.NewRunner(), append([]string{d.Start}, d.Steps...))
+	return compiled, story, err
+}
+
+// propertiesOf names the properties of m that are not witnesses.
+func propertiesOf(ctx context.Context, m model.Model) (names []string) {
+	if compiled, err := machine.Compile(ctx, m, machine.Options{}); err == nil {
+		for _, p := range compiled.Properties() {
+			if !p.Witness() {
+				names = append(names, p.Name)
+			}
+		}
+	}
+	return names
 }

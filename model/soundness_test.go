@@ -41,6 +41,27 @@ func init() {
 			s.Peer = from
 		}
 	}
+	// fragile panics when it is told, with its teller's name.
+	scripts["fragile"] = func(_ *scripted, _ *model.Context, from model.Addr, msg any) {
+		if msg == "hello" {
+			panic(from)
+		}
+	}
+	// hiker comes to 3 by a long way that leaves N alone, or by a short one through 1 and 2.
+	scripts["hiker"] = func(s *scripted, c *model.Context, _ model.Addr, msg any) {
+		switch stage, started := msg.(int); {
+		case !started:
+			c.SetTimer(0, 0)
+		case stage < 0 || stage == 0 && c.Choose(2) == 0:
+			if s.N++; s.N < 3 {
+				c.SetTimer(-1, 0)
+			}
+		case stage < 5:
+			c.SetTimer(stage+1, 0)
+		default:
+			s.N = 3
+		}
+	}
 	scripts["least"] = func(s *scripted, _ *model.Context, from model.Addr, msg any) {
 		if msg == "hello" && (s.Peer == "" || from < s.Peer) {
 			s.Peer = from
@@ -87,6 +108,15 @@ func TestReductionsInCasesThatAreEasyToGetWrong(t *testing.T) {
 			})},
 			checker.Violated,
 		},
+		"a shorter way to one violation, through another": {
+			model.Network{Nodes: cast("a=hiker"), Properties: append(never(func(v model.View) bool { return count(v, "a") == 3 }),
+				model.Always("not 2", func(v model.View) bool { return count(v, "a") != 2 }))},
+			checker.Violated,
+		},
+		"a panic whose text has an address": {
+			model.Network{Nodes: cast("a=sender b=sender d=sender e=sender c=fragile"), Interchangeable: [][]model.Addr{{"a", "b", "d", "e"}}, Properties: never(func(model.View) bool { return false })},
+			checker.Violated,
+		},
 		"a deadlock after private steps of two nodes": {
 			model.Network{Nodes: cast("a=waiter b=sender c=counter"), Properties: []model.Property[model.View]{model.NoDeadlock[model.View](nil)}}, checker.Violated,
 		},
@@ -126,6 +156,20 @@ func TestAsymmetryIsCaught(t *testing.T) {
 		n.Interchangeable, n.Properties = [][]model.Addr{{"a", "b"}}, append(n.Properties, anything)
 		if r, err := checker.Check(t.Context(), n, checker.Symmetry()); !errors.Is(err, checker.ErrAsymmetric) || !strings.Contains(r.Reason+fmt.Sprint(err), says) {
 			t.Errorf("got %v, want %s", err, says)
+		}
+	}
+}
+
+func TestAPropertyThatNamesOneOfManyIsCaught(t *testing.T) {
+	group := []model.Addr{"s", "t", "u", "v", "w", "x", "y"}
+	n := model.Network{Nodes: cast("c=first"), Interchangeable: [][]model.Addr{group}}
+	for _, addr := range group {
+		n.Nodes[addr] = &scripted{Script: "sender"}
+	}
+	for _, addr := range group {
+		n.Properties = []model.Property[model.View]{model.Always("not first", func(v model.View) bool { return v.Node("c").(*scripted).Peer != addr })}
+		if r, err := checker.Check(t.Context(), n, checker.Symmetry()); !errors.Is(err, checker.ErrAsymmetric) {
+			t.Errorf("%s: got %v, %v", addr, r, err)
 		}
 	}
 }

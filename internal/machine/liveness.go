@@ -82,10 +82,13 @@ func GoalsOf[S any](rules []Rule[S], opts Options) (*Goals, error) {
 func Stand[S any](g *Goals, rules []Rule[S], s S) (standing fair.Standing) {
 	for goal, rank := range g.Ranks {
 		switch r := &rules[rank]; {
-		case g.blame != "" && g.blame != r.Name, r.Test(s):
+		case r.Test(s):
 			standing.Met |= 1 << goal
 		case r.Kind == LeadsTo && r.Premise(s):
 			standing.Raised |= 1 << goal
+		}
+		if g.blame != "" && g.blame != rules[rank].Name { // but it has had its chance to panic
+			standing.Met |= 1 << goal
 		}
 	}
 	return standing

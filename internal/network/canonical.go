@@ -3,8 +3,6 @@ package network
 import (
 	"cmp"
 	"slices"
-
-	"github.com/onecopy-dev/onecopy/internal/machine"
 )
 
 // canonical appends the same state for all renamings of a state, and no other:
@@ -38,7 +36,9 @@ func (r *renamer) canonical(dst, state []byte) ([]byte, error) {
 	if alike {
 		return append(dst, r.state.bytes...), nil
 	}
-	r.gather(r.ties)
+	if err := r.gather(r.ties, whole); err != nil {
+		return dst, err
+	}
 	copy(r.state.bytes, r.orbit.State(0))
 	for i := 1; i < r.orbit.Len(); i++ {
 		if copy(r.other.bytes, r.orbit.State(i)); r.compare(&r.other, &r.state) < 0 {
@@ -87,69 +87,27 @@ func (r *renamer) compare(a, b *state) int {
 	return cmp.Compare(a.faults.split, b.faults.split)
 }
 
-// gather sets r.orbit to r.state, and then all that some swaps make of it.
-func (r *renamer) gather(swaps []int) {
+func whole(s *state) []byte { return s.bytes }
+
+// gather sets r.orbit to r.state, and then all that some swaps make of it, but only
+// one state for each key.
+func (r *renamer) gather(swaps []int, key func(*state) []byte) error {
 	clear(r.known)
 	r.orbit.Reset()
 	r.orbit.Add(r.state.bytes)
-	r.known[string(r.state.bytes)] = true
+	r.known[string(key(&r.state))] = true
 	for i := 0; i < r.orbit.Len(); i++ {
+		if i == maxOrbit {
+			return tooManyRenamings("a state")
+		}
 		copy(r.state.bytes, r.orbit.State(i))
 		for _, g := range swaps {
-			if r.swap(g); !r.known[string(r.other.bytes)] {
-				r.known[string(r.other.bytes)] = true
+			r.swap(g)
+			if k := key(&r.other); !r.known[string(k)] {
+				r.known[string(k)] = true
 				r.orbit.Add(r.other.bytes)
 			}
 		}
 	}
-}
-
-// shuffles is how many renamings of a state are judged, where there are too many to judge all.
-const shuffles = 4
-
-// eachRenaming calls visit with the worker at renamings of its current state, and puts it back.
-func (r *renamer) eachRenaming(visit func() error) error {
-	copy(r.state.words, r.now.words)
-	if err := r.sumRoles(); err != nil {
-		return err
-	}
-	if r.symmetry.few || r.opts.Thorough {
-		r.ties = r.ties[:0]
-		for g := range r.symmetry.swaps {
-			r.ties = append(r.ties, g)
-		}
-		r.gather(r.ties)
-	} else {
-		r.shuffle()
-	}
-	defer r.load(r.orbit.State(0))
-	for i := 1; i < r.orbit.Len(); i++ {
-		r.load(r.orbit.State(i))
-		if err := visit(); err != nil {
-			return err
-		}
-	}
 	return nil
-}
-
-// shuffle sets r.orbit to r.state, and then a few renamings that its content picks.
-func (r *renamer) shuffle() {
-	r.orbit.Reset()
-	r.orbit.Add(r.state.bytes)
-	seed := r.roles[0]
-	for range shuffles {
-		// Each member in turn sinks to a random place among those before it in its group.
-		swaps, first := r.symmetry.swaps, 0
-		for last := range swaps {
-			if last > 0 && swaps[last].at != swaps[last-1].at+1 {
-				first = last
-			}
-			seed = machine.Mix(seed, uint64(last))
-			for g := last; g > last-int(seed%uint64(last-first+2)); g-- {
-				r.swap(g)
-				r.state, r.other = r.other, r.state
-			}
-		}
-		r.orbit.Add(r.state.bytes)
-	}
 }

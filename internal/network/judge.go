@@ -1,18 +1,12 @@
 package network
 
-import (
-	"cmp"
-	"fmt"
-	"slices"
-
-	"github.com/onecopy-dev/onecopy/internal/machine"
-)
+import "github.com/onecopy-dev/onecopy/internal/machine"
 
 // judge returns the first property that the current state violates or, if it
 // is stuck, the deadlock.
 func (w *worker) judge(stuck bool) *machine.Violation {
 	if w.renamer != nil && w.looksAtNodes(stuck) {
-		return w.judgeRenamings(stuck)
+		return w.renamer.judgeRenamings(stuck)
 	}
 	return w.judgeAsItIs(stuck, w.reached)
 }
@@ -65,31 +59,4 @@ func (w *worker) looksAtNodes(stuck bool) bool {
 		}
 	}
 	return false
-}
-
-// judgeRenamings is judge for a search by symmetry, in which a state stands for
-// its renamings too. A property that tells them apart is a mistake.
-func (w *worker) judgeRenamings(stuck bool) *machine.Violation {
-	r := w.renamer
-	r.before = append(r.before[:0], w.reached...)
-	v := w.judgeAsItIs(stuck, w.reached)
-	w.view.mistake = cmp.Or(w.view.mistake, r.eachRenaming(func() error {
-		r.reached = append(r.reached[:0], r.before...)
-		other := w.judgeAsItIs(stuck, r.reached)
-		var name string
-		switch {
-		case (v == nil) != (other == nil) || v != nil && v.Rank != other.Rank:
-			name = cmp.Or(v, other).Property
-		case !slices.Equal(r.reached, w.reached):
-			rank := 0
-			for r.reached[rank] == w.reached[rank] {
-				rank++
-			}
-			name = w.rules[rank].Name
-		default:
-			return nil
-		}
-		return fmt.Errorf("%w: the property %q tells interchangeable nodes apart", machine.ErrAsymmetric, name)
-	}))
-	return v
 }

@@ -94,24 +94,11 @@ func (l *leaper) Expand(state []byte, out *machine.Batch) (*machine.Violation, e
 }
 
 // widenSight brings sight up to what has been looked at, and reports whether that was more.
-func (l *leaper) widenSight() (wider bool) {
+func (l *leaper) widenSight() bool {
 	if l.symmetry != nil { // the state stands for its renamings too
-		for _, group := range l.symmetry.groups {
-			most := unseen
-			for _, node := range group {
-				most = max(most, l.looked[node])
-			}
-			for _, node := range group {
-				l.looked[node] = most
-			}
-		}
+		l.symmetry.level(l.looked)
 	}
-	for node, looked := range l.looked {
-		if looked > l.sight[node] {
-			l.sight[node], wider = looked, true
-		}
-	}
-	return wider
+	return widen(l.sight, l.looked)
 }
 
 // deadlock judges the current state if it is stuck. Outside a rush no private step

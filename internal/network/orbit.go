@@ -29,6 +29,10 @@ type place struct {
 // or any subset of nineteen.
 const maxOrbit = 100_000
 
+func tooManyRenamings(what string) error {
+	return fmt.Errorf("%s has more than %d renamings, the limit; make fewer nodes interchangeable", what, maxOrbit)
+}
+
 func (r *renamer) placeOf(p part, id uint32) (*place, error) {
 	if int(id) >= len(r.places[p]) || r.places[p][id] == nil {
 		if err := r.chartOrbit(p, id); err != nil {
@@ -43,8 +47,7 @@ func (r *renamer) chartOrbit(p part, id uint32) error {
 	ids, orbit := []uint32{id}, map[uint32]*place{id: {}}
 	for i := 0; i < len(ids); i++ {
 		if i == maxOrbit {
-			return fmt.Errorf("%s has more than %d renamings, the limit; make fewer nodes interchangeable",
-				[numParts]string{"the state of a node", "what is in flight to a node", "a history"}[p], maxOrbit)
+			return tooManyRenamings([numParts]string{"the state of a node", "what is in flight to a node", "a history"}[p])
 		}
 		at := orbit[ids[i]]
 		at.hash, at.roles = r.hashOf(p, ids[i]), make([]uint64, len(r.roles))

@@ -79,7 +79,7 @@ func (r *renamer) agree(g int, from, to [2]uint32) error {
 func (r *renamer) essence(o outcome) string {
 	l := r.locals.get(o.local)
 	if l.failure != "" {
-		return "panic" // whose text may hold any name
+		return l.failure
 	}
 	sends := slices.Clone(o.sends)
 	slices.SortStableFunc(sends, func(a, b send) int {

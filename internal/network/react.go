@@ -151,6 +151,9 @@ func (w *worker) run(l *local, in *input, choices []int, ask func(int) int, styl
 func (w *worker) conclude(l *local, in *input, r *run) outcome {
 	after := *l
 	after.data, after.failure, after.timers = r.data, r.failure, slices.Clone(l.timers)
+	if r.failure != "" && w.symmetry != nil {
+		after.failure = "panic" // its text may hold any name, and the run is told again without symmetry
+	}
 	switch in.kind {
 	case inTimer:
 		after.cancel(in.data)

@@ -19,13 +19,14 @@ type renamer struct {
 	// The places of locals, inboxes and pasts in their orbits, by number.
 	places [numParts][]*place
 
+	audit audit
+
 	// Scratch.
-	state, other    state
-	roles           []uint64
-	before, reached []bool
-	orbit           machine.Batch
-	known           map[string]bool
-	ties            []int
+	state, other state
+	roles        []uint64
+	orbit        machine.Batch
+	known        map[string]bool
+	ties         []int
 }
 
 func newRenamer(w *worker) *renamer {
@@ -35,7 +36,10 @@ func newRenamer(w *worker) *renamer {
 		state: newState(len(w.Nodes)), other: newState(len(w.Nodes)),
 		roles: make([]uint64, len(sym.members), len(sym.members)+8), known: map[string]bool{},
 	}
+	w.view.ever = make([]sight, len(w.Nodes))
+	r.audit = audit{scope: make([]sight, len(w.Nodes)), passed: map[string][]sight{}}
 	for g := range sym.swaps {
+		r.audit.swaps = append(r.audit.swaps, g)
 		r.encoders = append(r.encoders, codec.Encoder{Renaming: &codec.Renaming{
 			Type: w.Addr,
 			Name: func(name string) string { return r.name(g, name) },

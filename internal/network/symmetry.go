@@ -21,11 +21,7 @@ type symmetry struct {
 	group   map[string]int
 	// rosters are the fields that hold a list of addresses in which order means nothing.
 	rosters map[codec.Field]bool
-	// few says that there are at most fewRenamings.
-	few bool
 }
-
-const fewRenamings = 24
 
 // A swap exchanges members[at] with the one after it.
 type swap struct {
@@ -47,11 +43,10 @@ func (s *swap) node(n int) int {
 // It returns nil if no two nodes are interchangeable.
 func (b *blueprint) newSymmetry() (*symmetry, error) {
 	sym := &symmetry{groups: b.Groups, rank: map[string]int{}, group: map[string]int{}}
-	renamings := 1
 	for g, group := range b.Groups {
 		for i, node := range group {
 			sym.rank[b.nameOf(node)], sym.group[b.nameOf(node)] = len(sym.members), g
-			if renamings = min(renamings*(i+1), fewRenamings+1); i > 0 {
+			if i > 0 {
 				s := swap{at: len(sym.members) - 1, a: group[i-1], b: node}
 				if what := b.tellApart(&s); what != "" {
 					return nil, fmt.Errorf("%w: %q and %q differ in %s", machine.ErrAsymmetric, b.nameOf(s.a), b.nameOf(s.b), what)
@@ -64,7 +59,6 @@ func (b *blueprint) newSymmetry() (*symmetry, error) {
 	if len(sym.swaps) == 0 {
 		return nil, nil
 	}
-	sym.few = renamings <= fewRenamings
 	b.findRosters(sym)
 	return sym, nil
 }
@@ -143,4 +137,17 @@ func (sym *symmetry) sort(names []string) (several bool) {
 		}
 	}
 	return several
+}
+
+// level raises the sight of each member to the most of its group.
+func (sym *symmetry) level(sights []sight) {
+	for _, group := range sym.groups {
+		most := unseen
+		for _, node := range group {
+			most = max(most, sights[node])
+		}
+		for _, node := range group {
+			sights[node] = most
+		}
+	}
 }

@@ -71,7 +71,8 @@ func (l *leaper) route(from []byte, to leg) [][]byte {
 		}
 		l.load(p.state)
 		urgent := l.urgent(&l.now)
-		if p.ended && !urgent || l.enumerate() != nil {
+		// A way through another violation would end there.
+		if p.ended && !urgent || l.judge(false) != nil || l.deadlock() != nil || l.enumerate() != nil {
 			continue
 		}
 		l.moves = slices.DeleteFunc(l.moves, func(m move) bool {

@@ -18,6 +18,8 @@ type View struct {
 	mistake         error
 	// sight, if not nil, gathers how much properties have looked at each node.
 	sight []sight
+	// ever, if not nil, does so too, for the whole search and with witnesses.
+	ever []sight
 }
 
 // A sight is how much of a node a property may depend on.
@@ -28,6 +30,16 @@ const (
 	seen            // its struct, and whether it is down
 	seenWhole       // also the messages to it
 )
+
+// widen raises sights to others, and reports whether that was more.
+func widen(sights, others []sight) (wider bool) {
+	for node := range sights {
+		if others[node] > sights[node] {
+			sights[node], wider = others[node], true
+		}
+	}
+	return wider
+}
 
 const exhibits = 1 << 14
 
@@ -45,6 +57,9 @@ func (v *View) find(name string) *local {
 	}
 	if v.sight != nil {
 		v.sight[node] = max(v.sight[node], seen)
+	}
+	if v.ever != nil {
+		v.ever[node] = max(v.ever[node], seen)
 	}
 	return v.w.here[node]
 }
@@ -64,6 +79,9 @@ func (v *View) Down(name string) bool { return v.find(name).down }
 // Messages calls yield for each message in flight, until it returns false.
 func (v *View) Messages(yield func(from, to string, msg any) bool) {
 	v.seeAll()
+	for node := range v.ever {
+		v.ever[node] = seenWhole
+	}
 	for to, box := range v.w.now.inboxes {
 		for _, id := range v.w.inboxes.get(box).messages {
 			if in := v.w.inputs.get(id); !yield(v.w.nameOf(in.from), v.w.nameOf(to), v.exhibit(&v.messages, id, in.data)) {
