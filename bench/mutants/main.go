@@ -69,7 +69,7 @@ func run(seeds int, only string) error {
 		}
 		for _, c := range s.Claims {
 			id := s.Name + "/" + c.Name
-			if c.Kind != scenarios.Mutant || !strings.Contains(id, only) {
+			if c.Kind != scenarios.Mutant || !slices.Contains(s.Promises, c.Property) || !strings.Contains(id, only) {
 				continue
 			}
 			set, ok := roomy[id]
@@ -99,6 +99,7 @@ func run(seeds int, only string) error {
 
 func sample(s scenarios.Scenario, c scenarios.Claim, set string, search checker.Option, seed int) (attempt, error) {
 	var err error
+	c.Symmetry, c.Reduce = false, false
 	if c.Set, err = bounds.Parse(strings.Fields(set)); err != nil {
 		return attempt{}, err
 	}

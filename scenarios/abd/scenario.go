@@ -60,6 +60,9 @@ func build(v scenarios.Values) model.Model {
 func Scenario() scenarios.Scenario {
 	const property = "linearizable"
 	type set = scenarios.Values
+	deep := func(name string, kind scenarios.Kind, s set) scenarios.Claim {
+		return scenarios.Claim{Name: name, Kind: kind, Property: property, Set: s, Symmetry: true, Reduce: true, Deep: true}
+	}
 	return scenarios.Scenario{
 		Name:    "abd",
 		Summary: "A replicated register over majorities (Attiya, Bar-Noy and Dolev)",
@@ -79,12 +82,16 @@ func Scenario() scenarios.Scenario {
 			{Name: "linearizable", Kind: scenarios.Theorem, Property: property},
 			{Name: "crash", Kind: scenarios.Theorem, Property: property, Set: set{"ops": "2", "crashes": "1"}},
 			{Name: "no-write-back", Kind: scenarios.Mutant, Property: property, Set: set{"mutant": "no-write-back"}},
-			{Name: "store-older", Kind: scenarios.Mutant, Property: property, Set: set{"mutant": "store-older"}, Deep: true},
+			deep("store-older", scenarios.Mutant, set{"mutant": "store-older"}),
 			{Name: "volatile", Kind: scenarios.Mutant, Property: property, Set: set{"ops": "2", "crashes": "1", "mutant": "volatile"}},
 			{Name: "returns", Kind: scenarios.Theorem, Property: "returns", Set: set{"ops": "2", "crashes": "1"}},
 			{Name: "wait-for-all", Kind: scenarios.Mutant, Property: "returns", Set: set{"ops": "2", "crashes": "1", "mutant": "wait-for-all"}},
-			{Name: "unordered", Kind: scenarios.Theorem, Property: property, Set: set{"ops": "2", "links": "unordered", "losses": "1", "crashes": "1"}, Deep: true},
-			{Name: "all-faults", Kind: scenarios.Theorem, Property: property, Set: set{"ops": "2", "losses": "1", "duplicates": "1", "crashes": "1"}, Deep: true},
+			deep("four-ops", scenarios.Theorem, set{"ops": "4"}),
+			deep("three-clients", scenarios.Theorem, set{"clients": "3"}),
+			deep("five-replicas", scenarios.Theorem, set{"replicas": "5", "ops": "2", "crashes": "1"}),
+			deep("loss-and-crash", scenarios.Theorem, set{"losses": "1", "crashes": "1"}),
+			deep("unordered", scenarios.Theorem, set{"ops": "2", "links": "unordered", "losses": "1", "crashes": "1"}),
+			deep("all-faults", scenarios.Theorem, set{"ops": "2", "losses": "1", "duplicates": "1", "crashes": "1"}),
 		},
 	}
 }

@@ -29,7 +29,7 @@ func claims() []scenarios.Claim {
 		return c
 	}
 	deep := func(c scenarios.Claim) scenarios.Claim {
-		c.Deep, c.Symmetry, c.Reduce = true, true, true
+		c.Deep, c.Symmetry, c.Reduce = true, c.Set["mobiles"] != "", true
 		return c
 	}
 	var (
@@ -65,6 +65,11 @@ func claims() []scenarios.Claim {
 		about("results-arrive", claim("lost-transaction", finding, with(writer, set{"updates": "1", "losses": "1"}))),
 
 		deep(claim("two-mobiles", theorem, set{"mobiles": "2"})),
+		deep(claim("three-mobiles", theorem, set{"mobiles": "3", "queries": "3", "periods": "2"})),
+		deep(claim("three-stations", theorem, set{"stations": "3", "periods": "2"})),
+		deep(claim("four-periods", theorem, set{"periods": "4"})),
+		deep(claim("all-faults", theorem, set{"losses": "2", "handoffs": "2", "disconnects": "1"})),
+		deep(claim("reader-and-writer", theorem, with(update, set{"mobiles": "2", "periods": "2"}))),
 		deep(claim("mobile-update-long", theorem, update)),
 		deep(claim("two-handoffs", theorem, with(public, set{"handoffs": "2"}))),
 		deep(bent(staleReply, with(lossless, set{"handoffs": "2"}))),
