@@ -26,7 +26,7 @@ const (
 // CheckFairness refuses a Fairness that was not made by a constructor.
 func CheckFairness[A any](fairness []Fairness[A]) error {
 	if i := slices.IndexFunc(fairness, func(f Fairness[A]) bool { return f.Has == nil }); i >= 0 {
-		return fmt.Errorf("Fairness[%d] has no function; make it with Weak, Strong or Optional", i)
+		return fmt.Errorf("the entry Fairness[%d] has no function; make it with Weak, Strong or Optional", i)
 	}
 	return nil
 }

@@ -102,9 +102,10 @@ func (r *renamer) castRole(orbit map[uint32]*place, at *place, member int) {
 		role += machine.Mix(alike[i].hash, uint64(alike[i].member))
 		for g, s := range r.symmetry.swaps {
 			next := casting{orbit[alike[i].images[g]], alike[i].member}
-			if next.member == s.at {
+			switch next.member {
+			case s.at:
 				next.member++
-			} else if next.member == s.at+1 {
+			case s.at + 1:
 				next.member--
 			}
 			if next.roles[next.member] == 0 {

@@ -134,7 +134,7 @@ func (l *leaper) prune(leaps []step) ([]step, error) {
 				if st.to.stamp == l.stamp {
 					continue
 				}
-				if st.to.stamp, needed = l.stamp, append(needed, st); loud && !(hurried && st.rushing) { // the rush may come back first
+				if st.to.stamp, needed = l.stamp, append(needed, st); loud && (!hurried || !st.rushing) { // the rush may come back first
 					if _, err := l.spread(st.to, maxReach, nil); err != nil {
 						return nil, err
 					}
