@@ -24,6 +24,7 @@ type robot struct {
 	Seed, Memory int
 	Peers        [3]model.Addr
 	Station      bool
+	Impatient    bool               // it sets many timeouts
 	Disk         struct{ Fuel int } `onecopy:"stable"`
 }
 
@@ -60,8 +61,8 @@ func (r *robot) act(c actions, from model.Addr, msg any) {
 		switch what, to := draw(9), r.Peers[draw(3)]; {
 		case what == 0:
 			c.SetTimer(draw(2), 0)
-		case what == 1:
-			c.SetTimeout(draw(2), 0)
+		case what == 1, what < 5 && r.Impatient:
+			c.SetTimeout(draw(2), time.Duration(x>>40%4))
 		case what == 2:
 			c.SetAlarm(draw(2), time.Duration(draw(3)+10*(3-r.Disk.Fuel)))
 		case what == 3:
@@ -99,10 +100,11 @@ func randomNetwork(t *rapid.T) naive {
 	for range rapid.IntRange(0, 2).Draw(t, "faults") {
 		*budgets[rapid.IntRange(0, len(budgets)-1).Draw(t, "fault")]++
 	}
+	n.Timed = rapid.IntRange(0, 2).Draw(t, "timed") == 2
 	n.Nodes = map[model.Addr]model.Node{}
 	links := map[[2]model.Addr]model.Link{}
 	for _, a := range n.addrs {
-		r := &robot{Seed: rapid.IntRange(0, 1<<20).Draw(t, "seed"), Station: slices.Contains(n.Cells.Stations, a)}
+		r := &robot{Seed: rapid.IntRange(0, 1<<20).Draw(t, "seed"), Station: slices.Contains(n.Cells.Stations, a), Impatient: n.Timed}
 		r.Disk.Fuel = 3 - rapid.IntRange(0, 2).Draw(t, "fuel") - len(n.addrs)/4
 		peers := n.addrs
 		if n.Cells.Mobiles[a] != "" {
@@ -126,7 +128,7 @@ func randomNetwork(t *rapid.T) naive {
 // what nodes can come to, but not on the number of states or steps.
 func TestNetworksAgreeWithANaiveSearch(t *testing.T) {
 	compared := map[string]int{}
-	seeded.Check(t, 300, func(t *rapid.T) {
+	seeded.Check(t, 400, func(t *rapid.T) {
 		n := randomNetwork(t)
 		depths, worlds, stuck := n.search(1500)
 		if depths == nil {
@@ -135,6 +137,7 @@ func TestNetworksAgreeWithANaiveSearch(t *testing.T) {
 		}
 		cells := n.Cells.Mobiles != nil
 		compared[fmt.Sprint("cells=", cells)]++
+		compared[fmt.Sprint("timed=", n.Timed)]++
 		workers := checker.Workers(rapid.IntRange(1, 3).Draw(t, "workers"))
 		check := func(p model.Property[model.View]) checker.Result {
 			n.Properties = []model.Property[model.View]{p}
@@ -175,7 +178,7 @@ func TestNetworksAgreeWithANaiveSearch(t *testing.T) {
 			t.Fatalf("got %v, want a deadlock at depth %d", r, stuck)
 		}
 	})
-	seeded.Covers(t, compared, 25, "cells=true", "cells=false")
+	seeded.Covers(t, compared, 12, "cells=true", "cells=false", "timed=true") // each case counts twice
 }
 
 // A run takes the moves of the exhaustive search one at a time, with memos and

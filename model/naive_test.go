@@ -86,8 +86,10 @@ func (c *naiveContext) SetTimer(msg any, _ time.Duration) {
 	c.w.timers[c.self][msg.(int)] = naiveTimer{kind: "timer"}
 }
 
-func (c *naiveContext) SetTimeout(msg any, _ time.Duration) {
-	c.w.timers[c.self][msg.(int)] = naiveTimer{kind: "timeout"}
+func (c *naiveContext) SetTimeout(msg any, after time.Duration) {
+	if c.w.timers[c.self][msg.(int)] = (naiveTimer{kind: "timeout"}); c.Timed {
+		c.w.timers[c.self][msg.(int)] = naiveTimer{"timed", after}
+	}
 }
 
 func (c *naiveContext) SetAlarm(msg any, at time.Duration) {
@@ -174,7 +176,9 @@ func (n naive) next(w world) future {
 	if len(instant.progress) > 0 {
 		return instant
 	}
+	passing := timeOf(w, len(ordinary.progress) == 0)
 	ordinary.add(n.timersOf(w, len(ordinary.progress) == 0))
+	ordinary.add(passing)
 	ordinary.add(n.failuresOf(w))
 	ordinary.add(n.movesOf(w))
 	ordinary.add(unheard)
@@ -185,7 +189,7 @@ func (n naive) timersOf(w world, quiet bool) (f future) {
 	for addr, timers := range w.timers {
 		for msg, t := range timers {
 			fired := change(w, func(w *world) { delete(w.timers[addr], msg) })
-			due := t.kind != "timeout" || quiet
+			due := (t.kind != "timeout" || quiet) && (t.kind != "timed" || t.at == 0)
 			for _, others := range w.timers {
 				for _, other := range others {
 					due = due && (t.kind != "alarm" || other.kind != "alarm" || t.at <= other.at)
@@ -198,6 +202,38 @@ func (n naive) timersOf(w world, quiet bool) (f future) {
 				f.faults = append(f.faults, n.handle(fired, addr, addr, msg)...)
 			}
 		}
+	}
+	return f
+}
+
+// timeOf lets time pass, a unit at a time, until a timed timeout is due.
+func timeOf(w world, quiet bool) (f future) {
+	later, left := w.clone(), func(w world) (all []time.Duration) {
+		for _, timers := range w.timers {
+			for _, t := range timers {
+				if t.kind == "timed" {
+					all = append(all, t.at)
+				}
+			}
+		}
+		return all
+	}
+	if len(left(w)) == 0 || slices.Contains(left(w), 0) {
+		return f
+	}
+	for !slices.Contains(left(later), 0) {
+		for _, timers := range later.timers {
+			for msg, t := range timers {
+				if t.kind == "timed" {
+					timers[msg] = naiveTimer{t.kind, t.at - 1}
+				}
+			}
+		}
+	}
+	if quiet {
+		f.progress = []world{later}
+	} else if later.budget.EarlyTimeouts--; later.budget.EarlyTimeouts >= 0 {
+		f.faults = []world{later}
 	}
 	return f
 }

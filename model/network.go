@@ -41,7 +41,11 @@ type Network struct {
 	LinkBetween func(from, to Addr) Link
 	Cells       Cells
 	Faults      Faults
-	Properties  []Property[View]
+	// Timed makes timeouts keep their durations, for heartbeats and leases. Time passes
+	// when no timeout is due and no message can arrive, or despite messages for one of
+	// [Faults.EarlyTimeouts]. A timed network is searched without partial-order reduction.
+	Timed      bool
+	Properties []Property[View]
 	// Fairness changes what [Eventually] and [LeadsTo] may assume. By default no
 	// message that can arrive, timer that can fire, restart, reconnection or healing
 	// is put off for ever, and no fault has to happen.

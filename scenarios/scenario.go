@@ -57,6 +57,14 @@ func (v Values) Int(name string) int {
 	return n
 }
 
+// With returns a copy of v, with the parameters of more added or replaced.
+func (v Values) With(more Values) Values {
+	both := Values{}
+	maps.Copy(both, v)
+	maps.Copy(both, more)
+	return both
+}
+
 // Resolve validates set, and returns it with every default filled in.
 func (s Scenario) Resolve(set Values) (Values, error) {
 	var names []string

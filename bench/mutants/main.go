@@ -69,7 +69,8 @@ func run(seeds int, only string) error {
 		}
 		for _, c := range s.Claims {
 			id := s.Name + "/" + c.Name
-			if c.Kind != scenarios.Mutant || !slices.Contains(s.Promises, c.Property) || !strings.Contains(id, only) {
+			variant := c.Set["scheme"]+c.Set["partitions"]+c.Set["notifications"] != "" // of TRS, which roomy does not cover
+			if c.Kind != scenarios.Mutant || variant || !slices.Contains(s.Promises, c.Property) || !strings.Contains(id, only) {
 				continue
 			}
 			set, ok := roomy[id]

@@ -17,6 +17,10 @@ import (
 
 	"github.com/onecopy-dev/onecopy/scenarios"
 	"github.com/onecopy-dev/onecopy/scenarios/abd"
+	"github.com/onecopy-dev/onecopy/scenarios/deplist"
+	"github.com/onecopy-dev/onecopy/scenarios/dhp2pl"
+	"github.com/onecopy-dev/onecopy/scenarios/reservation"
+	"github.com/onecopy-dev/onecopy/scenarios/teamtxn"
 	"github.com/onecopy-dev/onecopy/scenarios/trs"
 	"github.com/onecopy-dev/onecopy/scenarios/twophase"
 )
@@ -50,7 +54,7 @@ func Main() int {
 }
 
 func builtIn() []scenarios.Scenario {
-	return []scenarios.Scenario{twophase.Scenario(), abd.Scenario(), trs.Scenario()}
+	return []scenarios.Scenario{twophase.Scenario(), abd.Scenario(), trs.Scenario(), deplist.Scenario(), reservation.Scenario(), dhp2pl.Scenario(), teamtxn.Scenario()}
 }
 
 func (a *app) run(ctx context.Context, args []string) int {

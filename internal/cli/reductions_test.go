@@ -38,6 +38,7 @@ func TestReducedSearchesDoNotDependOnWorkers(t *testing.T) {
 	for _, s := range builtIn() {
 		claim := scenarios.Claim{Kind: scenarios.Theorem, Property: s.Promises[0], Symmetry: true, Reduce: true, Set: map[string]scenarios.Values{
 			"twophase": {"rms": "9"}, "abd": {"ops": "2"}, "trs": {"mobiles": "3", "queries": "3", "periods": "1", "losses": "0", "locals": "0"},
+			"deplist": {"clients": "2", "updates": "0", "window": "0"}, "reservation": {"mobiles": "2"}, "dhp2pl": {"slack": "0"}, "teamtxn": {"job": "1"},
 		}[s.Name]}
 		one, err := s.Verify(t.Context(), claim, checker.Workers(1))
 		many, _ := s.Verify(t.Context(), claim, checker.Workers(5))

@@ -3,12 +3,11 @@ package fuzztest
 
 import (
 	"flag"
-	"strings"
 	"testing"
 
 	"github.com/onecopy-dev/onecopy/checker"
 	"github.com/onecopy-dev/onecopy/fuzz"
-	"github.com/onecopy-dev/onecopy/internal/bounds"
+	"github.com/onecopy-dev/onecopy/internal/claimtest"
 	"github.com/onecopy-dev/onecopy/scenarios"
 )
 
@@ -20,13 +19,5 @@ func Target(f *testing.F, s scenarios.Scenario, text string) {
 	if *set != "" {
 		text = *set
 	}
-	given, err := bounds.Parse(strings.Fields(text))
-	if err != nil {
-		f.Fatal(err)
-	}
-	values, err := s.Resolve(given)
-	if err != nil {
-		f.Fatal(err)
-	}
-	fuzz.Target(f, s.Build(values), checker.Only(s.Promises...))
+	fuzz.Target(f, claimtest.Model(f, s, text), checker.Only(s.Promises...))
 }

@@ -26,6 +26,8 @@ func (w *worker) shift(m *move) {
 		next.faults.split = uint8(m.where + 1)
 	case heal:
 		next.faults.split = 0
+	case elapse, elapseEarly:
+		w.elapse()
 	case handoff, reconnect:
 		final := !next.may(Handoff)
 		if next.inboxes[m.node] = w.arrive(arrival{next.inboxes[m.node], m.where, m.missed, final}); final {

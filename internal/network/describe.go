@@ -24,6 +24,10 @@ func (w *worker) describeMove(m *move) string {
 		return "a partition cuts " + strings.Join(sides[0], ", ") + " off from " + strings.Join(sides[1], ", ")
 	case heal:
 		return "the partition heals"
+	case elapse:
+		return w.nextDue().String() + " passes"
+	case elapseEarly:
+		return w.nextDue().String() + " passes, with messages still in flight"
 	}
 	in := w.inputs.get(m.input)
 	switch m.kind {

@@ -35,8 +35,8 @@ func (l *labeller) label(m *move, o *outcome) uint32 {
 		return l.fault // it spends a budget, and so is in no loop
 	}
 	who := uint32(2*m.node + bit(m.kind == drop))
-	if m.kind == heal {
-		who = uint32(2 * len(l.Nodes))
+	if m.kind == heal || m.kind == elapse {
+		who = uint32(2*len(l.Nodes) + bit(m.kind == elapse))
 	}
 	key := pairOf(who, m.input)
 	if l.plain.slot(key).key == 0 {
@@ -63,13 +63,13 @@ func (l *labeller) classify(m *move) (label fair.Label) {
 		}
 	}()
 	var waived bool
-	if m.kind != drop { // which no node sees
+	if m.kind != drop && m.kind != elapse { // which no node sees
 		label, waived = machine.Label(l.Fairness, l.stepOf(m))
 	}
 	switch {
 	case waived:
-	case m.kind == heal:
-		label.In = append(label.In, classOf(len(l.Nodes), 0))
+	case m.kind == heal, m.kind == elapse:
+		label.In = append(label.In, classOf(len(l.Nodes), uint32(m.kind)))
 	default:
 		label.In = append(label.In, classOf(m.node, m.input))
 	}

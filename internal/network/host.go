@@ -60,7 +60,19 @@ const maxChoices = 1000
 
 func (r *run) same(other *run) bool {
 	return r.data == other.data && r.failure == other.failure &&
-		slices.Equal(r.limits, other.limits) && slices.Equal(r.effects, other.effects)
+		slices.Equal(r.limits, other.limits) && slices.Equal(timersLast(r.effects), timersLast(other.effects))
+}
+
+// timersLast puts effects in one order, since that of different timers is of no account.
+// A handler may then set or cancel its timers in a range over a map.
+func timersLast(effects []effect) []effect {
+	key := func(e effect) string {
+		if e.kind == timerSet || e.kind == timerCancelled {
+			return e.data
+		}
+		return ""
+	}
+	return slices.SortedStableFunc(slices.Values(effects), func(a, b effect) int { return strings.Compare(key(a), key(b)) })
 }
 
 // refuse ends the handler for a mistake in the model.
@@ -119,9 +131,10 @@ func (r *run) SetTimer(kind TimerKind, msg any, when time.Duration) {
 	if kind == Alarm && r.alarm != nil && when <= r.alarm.at {
 		r.refuse(fmt.Errorf("it is %v, and it sets the alarm %s for %v; an alarm takes a time on the clock, not a delay", r.alarm.at, show.Value(msg), when))
 	}
-	if kind != Alarm {
-		when = 0 // a search knows no durations
+	if kind == Timer || kind == Timeout && !r.Timed {
+		when = 0 // the search ignores this duration
 	}
+	when = min(when, never-1)
 	r.effects = append(r.effects, effect{kind: timerSet, data: r.message(msg), timer: kind, when: when})
 }
 

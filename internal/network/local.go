@@ -34,6 +34,7 @@ type local struct {
 	data    string        // the user's struct, encoded
 	timers  []timer       // in order of data
 	alarm   time.Duration // the earliest among them, or never
+	due     time.Duration // the least that a timeout has left, or never
 	station int           // a mobile's station; while it is offline, its last
 	offline bool
 	down    bool
@@ -45,7 +46,7 @@ type timer struct {
 	data  string
 	input uint32
 	kind  TimerKind
-	at    time.Duration // only of an Alarm
+	at    time.Duration // the time of an Alarm; what a timed Timeout has left
 }
 
 // cell returns the station that the node can hear, or None.
@@ -73,10 +74,13 @@ func (n *network) internLocal(l local) uint32 {
 		key = binary.AppendVarint(key, int64(v))
 	}
 	l.hash = machine.Mix(xxh3.HashString(l.data), xxh3.Hash(key))
-	l.alarm = never
+	l.alarm, l.due = never, never
 	for _, t := range l.timers {
-		if t.kind == Alarm {
+		switch t.kind {
+		case Alarm:
 			l.alarm = min(l.alarm, t.at)
+		case Timeout:
+			l.due = min(l.due, t.at)
 		}
 		l.hash = machine.Mix(machine.Mix(l.hash, n.inputs.get(t.input).hash), uint64(t.at)<<2|uint64(t.kind))
 		key = binary.AppendUvarint(key, uint64(t.input))

@@ -28,6 +28,7 @@ const (
 	restart
 	heal
 	reconnect
+	elapse // time passes, until a timeout is due
 
 	// From here on, moves are faults, in the order of their budgets.
 	lose
@@ -37,12 +38,20 @@ const (
 	split
 	handoff
 	disconnect
+	elapseEarly // in place of fireEarly, where timeouts are timed
 )
 
-func (k moveKind) fault() (Fault, bool) { return Fault(k - lose), k >= lose }
+func (k moveKind) fault() (Fault, bool) {
+	if k == elapseEarly {
+		return EarlyTimeout, true
+	}
+	return Fault(k - lose), k >= lose
+}
 
 // reacts reports whether the move gives its node an input.
-func (k moveKind) reacts() bool { return k != drop && k != lose && k != split && k != heal }
+func (k moveKind) reacts() bool {
+	return 1<<k&(1<<drop|1<<lose|1<<split|1<<heal|1<<elapse|1<<elapseEarly) == 0
+}
 
 // maxMissable bounds the unordered messages that a mobile may or may not have
 // missed, since every subset of them is a move.
@@ -72,6 +81,9 @@ func (w *worker) enumerate() error {
 	quiet, earliest := len(w.moves) == 0, w.earliestAlarm()
 	for node := range w.here {
 		w.timerMoves(node, quiet, earliest)
+	}
+	if w.Timed {
+		w.timeMoves(quiet)
 	}
 	for node := range w.here {
 		w.crashMoves(node)
@@ -148,6 +160,10 @@ func (w *worker) timerMoves(node int, quiet bool, earliest time.Duration) {
 	timers := w.here[node].timers
 	for i := range timers {
 		switch t := &timers[i]; {
+		case t.kind == Timeout && w.Timed:
+			if t.at == 0 {
+				w.offer(fire, node, t.input).timer = t.kind
+			}
 		case t.kind == Timer, t.kind == Alarm && t.at == earliest, t.kind == Timeout && quiet:
 			w.offer(fire, node, t.input).timer = t.kind
 		case t.kind == Timeout && w.now.may(EarlyTimeout):

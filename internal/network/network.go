@@ -58,6 +58,7 @@ func Compile(ctx context.Context, spec Spec, rules []machine.Rule[*View], opts m
 	if err != nil {
 		return nil, err
 	}
+	opts.Reduce = opts.Reduce && !spec.Timed // no step is private where it may hold up time
 	// A proof must not seem to cover a fault that never happened.
 	var spent [NumFaults]int
 	for fault, budget := range spec.Budget {

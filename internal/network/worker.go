@@ -25,6 +25,7 @@ type worker struct {
 	pushed   memo[uint32]
 	extended memo[uint32]
 	arrived  map[arrival]uint32
+	aged     map[aging]uint32
 
 	labeller *labeller // if there are goals
 	renamer  *renamer  // if the search is by symmetry
@@ -58,7 +59,8 @@ func (n *network) newWorker() *worker {
 		now:     newState(len(n.Nodes)), next: newState(len(n.Nodes)),
 		here:    make([]*local, len(n.Nodes), len(n.Nodes)+8),
 		reached: make([]bool, len(n.rules), len(n.rules)+64),
-		reacted: newMemo[[]outcome](64), pushed: newMemo[uint32](64), extended: newMemo[uint32](64), arrived: map[arrival]uint32{},
+		reacted: newMemo[[]outcome](64), pushed: newMemo[uint32](64), extended: newMemo[uint32](64),
+		arrived: map[arrival]uint32{}, aged: map[aging]uint32{},
 	}
 	if w.view.w = w; n.goals != nil {
 		w.labeller = newLabeller(w)

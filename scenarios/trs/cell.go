@@ -24,7 +24,7 @@ type cell struct {
 func (s *station) serve(c *model.Context, from model.Addr, msg any) {
 	switch m := msg.(type) {
 	case missSet: // 4.1.3
-		if !s.collecting || !s.agrees(m.MobileTime) {
+		if !s.collecting || !s.agrees(m.MobileTime, m.ViewID) {
 			return
 		}
 		// Where only a miss-set brings a reply, nothing needs the timer before one.
@@ -35,15 +35,15 @@ func (s *station) serve(c *model.Context, from model.Addr, msg any) {
 			s.missed[name] = true
 		}
 	case collectionEnds:
-		reply := missReply{MSSTime: s.notified, Data: versions{}}
+		reply := missReply{MSSTime: s.notified, ViewID: s.viewID, Data: versions{}}
 		for name := range s.missed {
 			reply.Data[name] = s.versionForMiss(name)
 		}
 		c.Broadcast(reply)
 		s.endCollection(c)
 	case missRequest:
-		if s.agrees(m.MobileTime) {
-			c.Send(from, missAnswer{m.MobileTime, m.Name, s.versionForMiss(m.Name)})
+		if s.agrees(m.MobileTime, m.ViewID) {
+			c.Send(from, missAnswer{m.MobileTime, s.viewID, m.Name, s.versionForMiss(m.Name)})
 		}
 	case realized: // 4.2
 		if s.raiseLatestCommitted(from, m.Timestamp) {
@@ -60,7 +60,17 @@ func (s *station) notify(c *model.Context) {
 	if !s.notificationDue || !here || !everywhere && s.mutant != notifyEarly {
 		return
 	}
-	c.Broadcast(notification{Tc: s.mssTime, Tp: s.notified, Data: s.updated, Results: s.results})
+	u := notification{Tc: s.mssTime, Tp: s.notified, ViewID: s.viewID, Data: versions{}, Results: s.results}
+	for i, o := range s.objects {
+		switch version, updated := s.updated[o.name]; {
+		case !updated || s.contents == nothing:
+		case s.contents == values || s.contents == popular && 5*i < len(s.objects):
+			u.Data[o.name] = version
+		case s.mutant != noIDs:
+			u.IDs = append(u.IDs, o.name)
+		}
+	}
+	c.Broadcast(u)
 	s.notified, s.notificationDue, s.updated = s.mssTime, false, versions{}
 	if s.collecting = true; s.alwaysReply {
 		c.SetTimer(collectionEnds{}, collectionPeriod)
@@ -73,8 +83,8 @@ func (s *station) endCollection(c *model.Context) {
 	c.CancelTimer(collectionEnds{})
 }
 
-func (s *station) agrees(mobileTime moment) bool {
-	return mobileTime == s.mssTime || s.mutant == newerMiss && mobileTime < s.mssTime
+func (s *station) agrees(mobileTime moment, viewID string) bool {
+	return s.sameView(viewID, s.viewID) && (mobileTime == s.mssTime || s.mutant == newerMiss && mobileTime < s.mssTime)
 }
 
 // versionForMiss is the version that the batch now running reads (4.1.3).
@@ -96,18 +106,20 @@ func (s *station) decide(t publicTxn) bool {
 		overtaken = overtaken || timestamp > t.Timestamp
 	}
 	commits := !t.Aborts && (!overtaken || !s.rejectLate)
-	addResult(s.decided, t, commits)
-	if t.Timestamp > s.latestCommitted[mobile] {
-		addResult(s.results, t, commits)
-	}
+	s.keepResult(mobile, t.Timestamp, commits)
 	return commits
 }
 
-func addResult(byMobile map[model.Addr]results, t publicTxn, commits bool) {
-	if byMobile[t.ID.Node] == nil {
-		byMobile[t.ID.Node] = results{}
+func (s *station) keepResult(mobile model.Addr, timestamp int, commits bool) {
+	add := func(byMobile map[model.Addr]results) {
+		if byMobile[mobile] == nil {
+			byMobile[mobile] = results{}
+		}
+		byMobile[mobile][timestamp] = commits
 	}
-	byMobile[t.ID.Node][t.Timestamp] = commits
+	if add(s.decided); timestamp > s.latestCommitted[mobile] {
+		add(s.results)
+	}
 }
 
 func (s *station) raiseLatestCommitted(mobile model.Addr, timestamp int) bool {

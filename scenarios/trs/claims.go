@@ -1,84 +1,89 @@
 package trs
 
 import (
-	"maps"
-
 	"github.com/onecopy-dev/onecopy/scenarios"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
 )
-
-type set = scenarios.Values
-
-func with(base, more set) set {
-	s := maps.Clone(base)
-	maps.Copy(s, more)
-	return s
-}
 
 // claims gives each mutant bounds within those of a theorem, less the faults that
 // it does not need, so that the rule alone makes the difference.
 func claims() []scenarios.Claim {
-	const theorem, finding, repair = scenarios.Theorem, scenarios.Finding, scenarios.Repair
-	claim := func(name string, kind scenarios.Kind, s set) scenarios.Claim {
-		return scenarios.Claim{Name: name, Kind: kind, Property: "serializable", Set: s}
-	}
-	bent := func(m mutant, s set) scenarios.Claim {
-		return claim(string(m), scenarios.Mutant, with(s, set{"mutant": string(m)}))
-	}
-	about := func(property string, c scenarios.Claim) scenarios.Claim {
-		c.Property = property
-		return c
-	}
-	deep := func(c scenarios.Claim) scenarios.Claim {
-		c.Deep, c.Symmetry, c.Reduce = true, c.Set["mobiles"] != "", true
-		return c
-	}
-	var (
+	const serializable, trueResults, queriesEnd, resultsArrive claim.About = "serializable", "true-results", "queries-end", "results-arrive"
+	const (
 		// Both objects are public, and one transaction of a station may write them.
-		public   = set{"private": "0"}
-		lossless = with(public, set{"losses": "0"})
-		still    = with(lossless, set{"handoffs": "0"})
+		public   = "private=0"
+		lossless = public + " losses=0"
+		still    = lossless + " handoffs=0"
 		// Each station owns data, and the wires between them are slow.
-		owners = set{"objects": "3", "private": "3", "cache": "1", "periods": "1", "locals": "2", "wired": "delayed"}
+		owners = "objects=3 private=3 cache=1 periods=1 locals=2 wired=delayed"
 		// The transaction that writes public data comes from the mobile (4.2).
-		update = set{"updates": "1", "publics": "0"}
+		update = "updates=1 publics=0"
 		// The mobile sends two of them.
-		writer = set{"objects": "1", "private": "0", "queries": "1", "updates": "2", "publics": "0", "losses": "0"}
+		writer = "objects=1 private=0 queries=1 updates=2 publics=0 losses=0"
 		// A mobile with individual requests can leave a cell and come back.
-		back = with(lossless, set{"cache": "1", "periods": "2", "handoffs": "2", "replies": "always"})
+		back = lossless + " cache=1 periods=2 handoffs=2 replies=always"
+		// The fixed network is cut, and may heal.
+		cut = lossless + " partitions=1"
+		// A mobile and a user of the fixed network each have a transaction that may write.
+		locks = "scheme=locks private=0 queries=1 updates=1"
 	)
+	deep := func(c scenarios.Claim) scenarios.Claim {
+		c = claim.Deep(c)
+		c.Symmetry = c.Set["mobiles"] != ""
+		return c
+	}
 	return []scenarios.Claim{
-		claim("theorem-4.1", theorem, nil),
-		claim("mobile-update", theorem, with(update, set{"periods": "2"})),
-		claim("two-owners", theorem, owners),
-		bent(keepCache, with(public, set{"handoffs": "0"})),
-		bent(acceptOlder, lossless),
-		bent(newerMiss, still),
-		bent(acrossUpdate, still),
-		bent(latestOwn, set{}),
-		bent(notifyEarly, owners),
-		claim("gap", finding, with(lossless, set{"gap": string(advanceGap)})),
-		claim("gap-repaired", repair, with(lossless, set{"gap": string(updateGap)})),
-		about("true-results", claim("overtaken", finding, writer)),
-		about("true-results", claim("overtaken-repaired", repair, with(writer, set{"late": "reject"}))),
-		about("queries-end", claim("queries-end", theorem, set{"periods": "2"})),
-		about("results-arrive", claim("results-arrive", theorem, writer)),
-		about("results-arrive", claim("lost-transaction", finding, with(writer, set{"updates": "1", "losses": "1"}))),
+		serializable.Theorem("theorem-4.1"),
+		serializable.Theorem("mobile-update", update, "periods=2"),
+		serializable.Theorem("two-owners", owners),
+		serializable.Mutant("keep-cache", public, "handoffs=0"),
+		serializable.Mutant("accept-older", lossless),
+		serializable.Mutant("newer-miss", still),
+		serializable.Mutant("across-update", still),
+		serializable.Mutant("latest-own"),
+		serializable.Mutant("notify-early", owners),
+		serializable.Theorem("invalidation", lossless, "notifications=ids periods=2"),
+		serializable.Theorem("in-between", lossless, "notifications=popular periods=2"),
+		serializable.Theorem("no-cache-update", lossless, "notifications=nothing periods=2"),
+		serializable.Mutant("no-ids", lossless, "notifications=ids periods=2"),
+		serializable.Theorem("partition", cut, "periods=2 notifications=popular"),
+		serializable.Mutant("ignore-view", cut),
+		serializable.Mutant("view-blind-miss", cut, "periods=2 notifications=popular"),
+		serializable.Mutant("both-write", cut, "periods=2 queries=1 publics=2 handoffs=0"),
+		serializable.Theorem("locks", locks),
+		claim.About("no-deadlock").Theorem("locks-end", locks, "updates=0 publics=2"),
+		serializable.Mutant("lock-one", locks),
+		serializable.Mutant("no-vote", locks),
+		claim.About("no-deadlock").Mutant("no-timeout", locks, "updates=0 publics=2"),
+		serializable.Finding("gap", lossless, "gap=advance"),
+		serializable.Repair("gap-repaired", lossless, "gap=update"),
+		trueResults.Finding("overtaken", writer),
+		trueResults.Repair("overtaken-repaired", writer, "late=reject"),
+		queriesEnd.Theorem("queries-end", "periods=2"),
+		resultsArrive.Theorem("results-arrive", writer),
+		resultsArrive.Limit("lost-transaction", writer, "updates=1 losses=1"),
+		claim.About("strict-serializable").Limit("not-strict", "periods=1"),
 
-		deep(claim("two-mobiles", theorem, set{"mobiles": "2"})),
-		deep(claim("three-mobiles", theorem, set{"mobiles": "3", "queries": "3", "periods": "2"})),
-		deep(claim("three-stations", theorem, set{"stations": "3", "periods": "2"})),
-		deep(claim("four-periods", theorem, set{"periods": "4"})),
-		deep(claim("all-faults", theorem, set{"losses": "2", "handoffs": "2", "disconnects": "1"})),
-		deep(claim("reader-and-writer", theorem, with(update, set{"mobiles": "2", "periods": "2"}))),
-		deep(claim("mobile-update-long", theorem, update)),
-		deep(claim("two-handoffs", theorem, with(public, set{"handoffs": "2"}))),
-		deep(bent(staleReply, with(lossless, set{"handoffs": "2"}))),
-		deep(claim("disconnection", theorem, set{"disconnects": "1"})),
-		deep(claim("slow-wires", theorem, set{"wired": "delayed"})),
-		deep(claim("small-cache", theorem, with(update, set{"cache": "1"}))),
-		deep(claim("busy-cell", theorem, with(update, set{"periods": "2", "replies": "always"}))),
-		deep(claim("two-updates", theorem, set{"private": "0", "periods": "2", "updates": "2", "publics": "0", "aborts": "yes"})),
-		deep(claim("old-answer", finding, with(back, set{"answers": "bare"}))),
-		deep(claim("old-answer-repaired", repair, back)),
+		deep(serializable.Theorem("two-mobiles", "mobiles=2")),
+		deep(serializable.Theorem("three-mobiles", "mobiles=3 queries=3 periods=2")),
+		deep(serializable.Theorem("three-stations", "stations=3 periods=2")),
+		deep(serializable.Theorem("four-periods", "periods=4")),
+		deep(serializable.Theorem("all-faults", "losses=2 handoffs=2 disconnects=1")),
+		deep(serializable.Theorem("reader-and-writer", update, "mobiles=2 periods=2")),
+		deep(serializable.Theorem("mobile-update-long", update)),
+		deep(serializable.Theorem("two-handoffs", public, "handoffs=2")),
+		deep(serializable.Mutant("stale-reply", lossless, "handoffs=2")),
+		deep(serializable.Theorem("disconnection", "disconnects=1")),
+		deep(serializable.Theorem("slow-wires", "wired=delayed")),
+		deep(serializable.Theorem("small-cache", update, "cache=1")),
+		deep(serializable.Theorem("busy-cell", update, "periods=2 replies=always")),
+		deep(serializable.Theorem("two-updates", "private=0 periods=2 updates=2 publics=0 aborts=yes")),
+		deep(serializable.Theorem("partition-long", "partitions=1")),
+		deep(serializable.Theorem("partition-update", cut, update, "notifications=popular")),
+		deep(serializable.Theorem("invalidation-long", "notifications=ids")),
+		deep(serializable.Theorem("no-cache-update-long", "notifications=nothing")),
+		deep(serializable.Theorem("locks-long", locks, "private=1 disconnects=1")),
+		deep(serializable.Finding("old-answer", back, "answers=bare")),
+		deep(serializable.Repair("old-answer-repaired", back)),
 	}
 }

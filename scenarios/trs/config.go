@@ -19,9 +19,23 @@ const (
 type config struct {
 	stations []model.Addr
 	objects  []object
+	contents contents
 	mutant   mutant
 	readings
 }
+
+// contents is what a notification says of an updated object (experiment 7, and 7.2).
+type contents string
+
+const (
+	values  contents = "values"
+	popular contents = "popular" // the value for the first fifth of the objects, and else the ID
+	ids     contents = "ids"
+	nothing contents = "nothing" // and each notification purges the cache
+)
+
+// sameView is the check of view-ids in a request for a miss, and in its reply (4.4).
+func (cfg *config) sameView(a, b string) bool { return a == b || cfg.mutant == viewBlindMiss }
 
 // readings settle what the paper leaves open, and hold the repairs.
 type readings struct {
@@ -52,6 +66,11 @@ const (
 	latestOwn    mutant = "latest-own"    // an owner answers a miss with its latest version
 	notifyEarly  mutant = "notify-early"  // a station does not wait until all have the next batch
 	staleReply   mutant = "stale-reply"   // a mobile caches a reply whatever its MSS_time
+
+	noIDs         mutant = "no-ids"          // a notification omits the objects whose values it omits
+	ignoreView    mutant = "ignore-view"     // a mobile keeps its cache in another view
+	viewBlindMiss mutant = "view-blind-miss" // a miss is answered across views
+	bothWrite     mutant = "both-write"      // both sides of a partition run their transactions
 )
 
 // A gapRule says what a mobile does with a notification whose t_p is before its
@@ -74,5 +93,7 @@ const (
 	individualAnswer   = "individual miss answered"
 	commitAfterHandoff = "commit after a handoff"
 	resultRealized     = "R/W result realized"
+	purgedForView      = "cache purged for another view"
+	viewUpdated        = "view update"
 	inGap              = "notification in the gap"
 )

@@ -1,5 +1,5 @@
 // Package trs is the transaction replication scheme for mobile hosts, from Lau,
-// "Transaction Replication in Mobile Environments", sections 4.1 and 4.2.
+// "Transaction Replication in Mobile Environments", sections 4.1, 4.2 and 4.4.
 //
 // Support stations (MSSs) each hold the whole database, and run the same global
 // batch of transactions in each period. Mobiles run read-only transactions on a
@@ -44,19 +44,24 @@ type (
 	// notification is the update notification of definition 4.2, with the
 	// results of R/W transactions (4.2).
 	notification struct {
-		Tc, Tp  moment
-		Data    versions
+		Tc, Tp moment
+		ViewID string
+		Data   versions
+		// IDs has the objects that were updated, and whose values are left out.
+		IDs     []string
 		Results map[model.Addr]results
 	}
 	// missReply is broadcast at the end of the collection period (4.1.3).
 	missReply struct {
 		MSSTime moment
+		ViewID  string
 		Data    versions
 	}
 	// missAnswer answers one missRequest. The paper gives it no MSSTime; see
 	// readings.bareAnswers.
 	missAnswer struct {
 		MSSTime moment
+		ViewID  string
 		Name    string
 		Version model.Txn
 	}
@@ -70,11 +75,13 @@ type (
 	// missSet is that of definition 4.4.
 	missSet struct {
 		MobileTime moment
+		ViewID     string
 		Names      []string
 	}
 	// missRequest asks for what a missReply lacked (4.1.3).
 	missRequest struct {
 		MobileTime moment
+		ViewID     string
 		Name       string
 	}
 	// realized acknowledges results up to a timestamp (4.2).

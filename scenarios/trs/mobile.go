@@ -5,16 +5,19 @@ import (
 	"slices"
 
 	"github.com/onecopy-dev/onecopy/model"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/lru"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/workload"
 )
 
 // A mobile is a mobile host.
 type mobile struct {
 	config
-	queries, updates quota
+	queries, updates workload.Quota
 	mayAbort         bool
 
 	mobileTime moment // definition 4.3
-	cache      cache
+	viewID     string // 4.4
+	cache      lru.Cache[model.Txn]
 	running    []readOnly
 	replied    bool     // the running transactions have had the reply to their miss-set
 	asked      []string // and have since asked for these
@@ -38,17 +41,17 @@ func (m *mobile) Handle(c *model.Context, _ model.Addr, msg any) {
 	case notification:
 		m.notified(c, msg)
 	case missReply: // 4.1.3
-		if msg.MSSTime == m.mobileTime || m.mutant == staleReply {
+		if m.sameView(msg.ViewID, m.viewID) && (msg.MSSTime == m.mobileTime || m.mutant == staleReply) {
 			for _, name := range slices.Sorted(maps.Keys(msg.Data)) {
-				m.cache.put(name, msg.Data[name])
+				m.cache.Put(name, msg.Data[name])
 			}
 			m.replied = true
 			m.proceed(c)
 		}
 	case missAnswer:
-		if (msg.MSSTime == m.mobileTime || m.bareAnswers) && slices.Contains(m.asked, msg.Name) {
+		if m.sameView(msg.ViewID, m.viewID) && (msg.MSSTime == m.mobileTime || m.bareAnswers) && slices.Contains(m.asked, msg.Name) {
 			c.Mark(individualAnswer)
-			m.cache.put(msg.Name, msg.Version)
+			m.cache.Put(msg.Name, msg.Version)
 			m.proceed(c)
 		}
 	case channelIsFree:
@@ -61,18 +64,19 @@ func (m *mobile) Handle(c *model.Context, _ model.Addr, msg any) {
 }
 
 func (m *mobile) awaitUser(c *model.Context) {
-	if m.updates.left() {
+	if m.updates.Left() {
 		c.SetTimer(userSubmits{}, period)
 	}
 }
 
 // notified is the cache update of figure 4.1, and what follows it.
 func (m *mobile) notified(c *model.Context, u notification) {
-	gap := u.Tc > m.mobileTime && u.Tp < m.mobileTime
+	otherView := u.ViewID != m.viewID && m.mutant != ignoreView
+	gap := !otherView && u.Tc > m.mobileTime && u.Tp < m.mobileTime
 	if gap {
 		c.Mark(inGap)
 	}
-	if u.Tc <= m.mobileTime && m.mutant != acceptOlder { // case one
+	if u.Tc <= m.mobileTime && !otherView && m.mutant != acceptOlder { // case one
 		c.Mark(olderIgnored)
 		return
 	}
@@ -83,25 +87,27 @@ func (m *mobile) notified(c *model.Context, u notification) {
 		m.abortRunning(c) // 4.1.4
 	}
 	// The read-only transactions collected since the last notification.
-	for m.queries.offer(c) {
-		m.running = append(m.running, readOnly{m.queries.next(c, "Q"), someOf(c, m.names(func(object) bool { return true }))})
+	for m.queries.Offer(c) {
+		m.running = append(m.running, readOnly{m.queries.Next(c, "Q"), workload.SomeOf(c, m.names(func(object) bool { return true }))})
 	}
 	switch {
-	case u.Tp > m.mobileTime && m.mutant != keepCache: // case two
-		if len(m.cache.entries) > 0 {
+	case u.Tp > m.mobileTime && m.mutant != keepCache, otherView, m.contents == nothing: // case two
+		if m.cache.Len() > 0 && otherView {
+			c.Mark(purgedForView)
+		} else if m.cache.Len() > 0 {
 			c.Mark(cachePurged)
 		}
-		m.cache.entries = nil
+		m.cache.Clear()
 		m.cacheWanted(u.Data, false)
 	case !gap || m.gap == updateGap: // case three
-		for _, name := range slices.Sorted(maps.Keys(u.Data)) {
-			if _, cached := m.cache.purge(name); cached {
+		for _, name := range slices.AppendSeq(u.IDs, maps.Keys(u.Data)) {
+			if _, cached := m.cache.Purge(name); cached {
 				c.Mark(staleCopyPurged)
 			}
 		}
 		m.cacheWanted(u.Data, true)
 	}
-	m.mobileTime, m.replied, m.asked = u.Tc, false, nil
+	m.mobileTime, m.viewID, m.replied, m.asked = u.Tc, u.ViewID, false, nil
 	m.realize(c, u.Results[c.Self()])
 	m.proceed(c)
 }
@@ -115,8 +121,8 @@ func (m *mobile) wanted() []string {
 
 func (m *mobile) cacheWanted(data versions, evict bool) {
 	for _, name := range m.wanted() {
-		if version, ok := data[name]; ok && (evict || !m.cache.full()) {
-			m.cache.put(name, version)
+		if version, ok := data[name]; ok && (evict || !m.cache.Full()) {
+			m.cache.Put(name, version)
 		}
 	}
 }
@@ -126,7 +132,7 @@ func (m *mobile) proceed(c *model.Context) {
 	var waiting []readOnly
 	for _, t := range m.running {
 		t.unread = slices.DeleteFunc(t.unread, func(name string) bool {
-			version, cached := m.cache.get(name)
+			version, cached := m.cache.Get(name)
 			if cached {
 				if c.Read(t.id, name, version); !m.replied {
 					c.Mark(cacheHit)
@@ -162,12 +168,12 @@ func (m *mobile) request(c *model.Context) {
 	c.SetTimeout(replyIsLate{}, replyTimeout)
 	if !m.replied {
 		c.Mark(cacheMiss)
-		c.Send(c.Station(), missSet{m.mobileTime, m.wanted()})
+		c.Send(c.Station(), missSet{m.mobileTime, m.viewID, m.wanted()})
 		return
 	}
 	for _, name := range m.unasked() {
 		m.asked = append(m.asked, name)
-		c.Send(c.Station(), missRequest{m.mobileTime, name})
+		c.Send(c.Station(), missRequest{m.mobileTime, m.viewID, name})
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/onecopy-dev/onecopy/model"
 	"github.com/onecopy-dev/onecopy/scenarios"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
 )
 
 // trueResults says that what a mobile tells its user of an R/W transaction is
@@ -43,11 +44,11 @@ func queriesEnd(cells model.Cells) model.Property[model.View] {
 // has only so many periods, so it is enough that further ones would bring it.
 func resultsArrive(cells model.Cells) model.Property[model.View] {
 	return leadsBack("results-arrive", cells, func(v model.View, addr model.Addr, m *mobile) bool {
-		if len(m.told) == m.updates.used {
+		if len(m.told) == m.updates.Used() {
 			return false
 		}
 		// The result of the last one settles those before it.
-		last, collected, announced := m.updates.used, false, true
+		last, collected, announced := m.updates.Used(), false, true
 		for _, at := range cells.Stations {
 			s := v.Node(at).(*station)
 			if s.now < s.periods {
@@ -67,25 +68,19 @@ func witnesses(v scenarios.Values, f model.Faults, updates, publics int) []model
 	moves := f.Handoffs > 0
 	writes := periods > 1 && updates+publics > 0
 	neighbours := mobiles > 1 && queries > 1 && (moves || min(mobiles, queries) > v.Int("stations"))
-	var all []model.Property[model.View]
-	for _, w := range []struct {
-		mark     string
-		possible bool
-	}{
-		{cacheHit, writes || periods > 1 && queries > mobiles},
-		{cacheMiss, true},
-		{individualAnswer, v["replies"] == "always" || v.Int("cache") < objects || neighbours && objects > 1},
-		{staleCopyPurged, writes},
-		{cachePurged, periods > 2 && f.Losses+f.Handoffs+f.Disconnects > 0},
-		{olderIgnored, moves},
-		{inGap, moves && periods > 2},
-		{commitAfterHandoff, moves},
-		{resultRealized, periods > 1 && updates > 0},
-	} {
-		// A mutant may have lost the very rule that a witness shows.
-		if w.possible && v["mutant"] == "none" {
-			all = append(all, model.Happens(w.mark))
-		}
-	}
-	return all
+	keeps, cuts := contents(v["notifications"]) != nothing, v.Int("partitions") > 0 && v.Int("stations") > 1 && periods > 1
+	hasValues := contents(v["notifications"]) == values
+	return claim.Witnesses(v, []claim.Mark{
+		claim.If(writes && hasValues || keeps && periods > 1 && queries > mobiles, cacheHit),
+		claim.If(true, cacheMiss),
+		claim.If(v["replies"] == "always" || v.Int("cache") < objects || neighbours && objects > 1, individualAnswer),
+		claim.If(writes && keeps, staleCopyPurged),
+		claim.If(periods > 2 && f.Losses+f.Handoffs+f.Disconnects > 0, cachePurged),
+		claim.If(moves, olderIgnored),
+		claim.If(moves && periods > 2, inGap),
+		claim.If(moves, commitAfterHandoff),
+		claim.If(periods > 1 && updates > 0, resultRealized),
+		claim.If(cuts, purgedForView),
+		claim.If(cuts, viewUpdated),
+	})
 }

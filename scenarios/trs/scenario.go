@@ -6,14 +6,14 @@ import (
 
 	"github.com/onecopy-dev/onecopy/model"
 	"github.com/onecopy-dev/onecopy/scenarios"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/lru"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/workload"
+	"github.com/onecopy-dev/onecopy/scenarios/trs/internal/locks"
 )
 
 // Scenario returns the scheme with its claims.
 func Scenario() scenarios.Scenario {
-	mutants := []string{"none"}
-	for _, m := range []mutant{keepCache, acceptOlder, newerMiss, acrossUpdate, notifyEarly, latestOwn, staleReply} {
-		mutants = append(mutants, string(m))
-	}
 	return scenarios.Scenario{
 		Name:    "trs",
 		Summary: "Transaction replication with mobile hosts (Lau)",
@@ -33,11 +33,15 @@ func Scenario() scenarios.Scenario {
 			{Name: "losses", Doc: "wireless messages lost", Default: "1", Max: 255},
 			{Name: "handoffs", Doc: "moves to another cell", Default: "1", Max: 255},
 			{Name: "disconnects", Doc: "disconnections", Default: "0", Max: 255},
+			{Name: "partitions", Doc: "partitions of the fixed network (4.4)", Default: "0", Max: 255},
+			{Name: "notifications", Doc: "what a notification says of an updated object", Default: string(values), Choices: []string{string(values), string(popular), string(ids), string(nothing)}},
+			{Name: "scheme", Doc: "TRS, or the lock-based scheme of 5.3", Default: "trs", Choices: []string{"trs", "locks"}},
 			{Name: "replies", Doc: "when a collection period ends in a reply", Default: "asked", Choices: []string{"asked", "always"}},
 			{Name: "answers", Doc: "whether a mobile checks the time of an individual answer", Default: "timed", Choices: []string{"timed", "bare"}},
 			{Name: "late", Doc: "what stations do with an R/W transaction that was overtaken", Default: "run", Choices: []string{"run", "reject"}},
 			{Name: "gap", Doc: "what a mobile does where figure 4.1 has no case", Default: string(ignoreGap), Choices: []string{string(ignoreGap), string(advanceGap), string(updateGap)}},
-			{Name: "mutant", Doc: "a rule to bend", Default: "none", Choices: mutants},
+			claim.Mutants(keepCache, acceptOlder, newerMiss, acrossUpdate, notifyEarly, latestOwn, staleReply,
+				noIDs, ignoreView, viewBlindMiss, bothWrite, locks.LockOne, locks.NoVote, locks.NoTimeout),
 		},
 		Build:    build,
 		Promises: []string{"serializable"},
@@ -45,16 +49,8 @@ func Scenario() scenarios.Scenario {
 	}
 }
 
-// share deals total things to hosts in turn, and returns what host i gets.
-func share(total, hosts, i int) quota {
-	if i >= hosts {
-		return quota{}
-	}
-	return quota{limit: (total + hosts - 1 - i) / hosts}
-}
-
 func build(v scenarios.Values) model.Model {
-	cfg := config{mutant: mutant(v["mutant"]), readings: readings{
+	cfg := config{contents: contents(v["notifications"]), mutant: mutant(v["mutant"]), readings: readings{
 		gap: gapRule(v["gap"]), bareAnswers: v["answers"] == "bare", alwaysReply: v["replies"] == "always", rejectLate: v["late"] == "reject",
 	}}
 	stations, mobiles, objects := v.Int("stations"), v.Int("mobiles"), v.Int("objects")
@@ -78,6 +74,9 @@ func build(v scenarios.Values) model.Model {
 			if slices.Contains(cfg.stations, from) && slices.Contains(cfg.stations, to) {
 				return wired
 			}
+			if from == membershipAddr {
+				return model.Reliable | model.Instant
+			}
 			return model.FIFO
 		},
 		Cells:  model.Cells{Stations: cfg.stations, Mobiles: map[model.Addr]model.Addr{}},
@@ -95,8 +94,8 @@ func build(v scenarios.Values) model.Model {
 	for i, addr := range cfg.stations {
 		net.Nodes[addr] = &station{
 			config: cfg, periods: v.Int("periods"), cell: cell{notified: -1},
-			locals:  share(v.Int("locals"), min(private, stations), i),
-			publics: share(publics, stations, i),
+			locals:  workload.Share(v.Int("locals"), min(private, stations), i),
+			publics: workload.Share(publics, stations, i),
 		}
 	}
 	net.Interchangeable = [][]model.Addr{nil}
@@ -106,13 +105,41 @@ func build(v scenarios.Values) model.Model {
 		net.Cells.Mobiles[addr] = cfg.stations[i%stations]
 		net.Nodes[addr] = &mobile{
 			config: cfg, mayAbort: v["aborts"] == "yes", mobileTime: -1,
-			cache:   cache{size: v.Int("cache"), roomy: v.Int("cache") >= objects},
-			queries: share(v.Int("queries"), mobiles, i),
-			updates: share(updates, mobiles, i),
+			cache:   lru.New[model.Txn](v.Int("cache"), objects),
+			queries: workload.Share(v.Int("queries"), mobiles, i),
+			updates: workload.Share(updates, mobiles, i),
 		}
+	}
+	if v["scheme"] == "locks" {
+		return lockBased(net, cfg, wired)
+	}
+	if v.Int("partitions") > 0 && stations > 1 {
+		net.Nodes[membershipAddr] = &membership{cfg.stations, v.Int("periods"), v.Int("partitions")}
 	}
 	net.Properties = append(witnesses(v, net.Faults, updates, publics),
 		model.Serializable(), model.StrictSerializable(), trueResults(net.Cells), queriesEnd(net.Cells), resultsArrive(net.Cells))
 	net.Fairness = []model.Fairness[model.Step]{model.Optional(func(s model.Step) bool { return s.Msg == userSubmits{} })}
 	return net
+}
+
+// lockBased gives the hosts and the workload of a network to the scheme of 5.3, whose
+// wireless links lose nothing.
+func lockBased(net model.Network, cfg config, wired model.Link) model.Network {
+	owned := func(by model.Addr) []string { return cfg.names(func(o object) bool { return o.owner == by }) }
+	setting := locks.Setting{
+		Cells: net.Cells, Objects: cfg.names(func(object) bool { return true }), Sources: map[model.Addr][]locks.Source{},
+		Wired: wired, Faults: net.Faults, Mutant: string(cfg.mutant),
+	}
+	setting.Faults.Losses = 0
+	for addr, node := range net.Nodes {
+		switch n := node.(type) {
+		case *station:
+			setting.Sources[addr] = []locks.Source{{Kind: "L", Quota: n.locals, Writable: owned(addr)}, {Kind: "W", Quota: n.publics, Writable: owned("")}}
+		case *mobile:
+			setting.Sources[addr] = []locks.Source{{Kind: "Q", Quota: n.queries}, {Kind: "W", Quota: n.updates, Writable: owned("")}}
+		}
+	}
+	lockBased := locks.Network(setting)
+	lockBased.Interchangeable = net.Interchangeable
+	return lockBased
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/onecopy-dev/onecopy/model"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/workload"
 )
 
 // A station is a mobile support station. This file has its part in the fixed
@@ -14,7 +15,7 @@ import (
 type station struct {
 	config
 	periods         int
-	locals, publics quota
+	locals, publics workload.Quota
 
 	now     moment   // the last end of a period
 	own     versions // the latest values of its own shared-private data
@@ -26,6 +27,9 @@ type station struct {
 	db      versions
 	mssTime moment // definition 4.1
 
+	views  views
+	viewID string // of the last batch that has begun
+
 	cell
 }
 
@@ -34,12 +38,13 @@ type globalBatch struct {
 	receivers int // stations known to have all of them
 	txns      []publicTxn
 	private   versions
+	missed    *viewUpdate // which counts as a part
 }
 
 func (s *station) Handle(c *model.Context, from model.Addr, msg any) {
 	switch m := msg.(type) {
 	case model.Start:
-		if s.locals.left() { // a commit needs a step of its own, to have a place in real time
+		if s.locals.Left() { // a commit needs a step of its own, to have a place in real time
 			c.SetAlarm(runBegins{}, 0)
 		} else {
 			s.beginPeriod(c)
@@ -52,6 +57,11 @@ func (s *station) Handle(c *model.Context, from model.Addr, msg any) {
 		s.next.Txns = append(s.next.Txns, m)
 	case localBatch:
 		s.addPart(c, m)
+	case views:
+		s.views = m
+	case viewUpdate:
+		s.batch(m.Time).missed = &m
+		s.countPart(c, m.Time)
 	case received:
 		s.addReceiver(c, m.Time)
 	case batchCompletes:
@@ -68,9 +78,9 @@ func (s *station) beginPeriod(c *model.Context) {
 		return
 	}
 	c.SetAlarm(periodEnds{}, time.Duration(s.now+1)*period)
-	for s.locals.offer(c) {
-		id := s.locals.next(c, "L")
-		for _, name := range someOf(c, s.names(func(o object) bool { return o.owner == c.Self() })) {
+	for s.locals.Offer(c) {
+		id := s.locals.Next(c, "L")
+		for _, name := range workload.SomeOf(c, s.names(func(o object) bool { return o.owner == c.Self() })) {
 			c.Read(id, name, s.own[name])
 			c.Write(id, name)
 			s.own[name], s.next.Private[name] = id, id
@@ -82,22 +92,24 @@ func (s *station) beginPeriod(c *model.Context) {
 // endPeriod broadcasts the local batch. One goes out even if it is empty: it
 // then stands for the transaction ρ, which keeps MSS_time moving (4.1.1).
 func (s *station) endPeriod(c *model.Context) {
-	for s.publics.offer(c) {
+	for s.publics.Offer(c) {
 		s.next.Txns = append(s.next.Txns, s.chooseReadWrite(c, &s.publics, false))
 	}
 	s.now++
 	s.notificationDue = s.mssTime > s.notified
-	batch := s.next
+	var batch localBatch
+	if s.primary(s.viewAt(s.now)) || s.mutant == bothWrite { // if not, all waits for the view update
+		batch, s.next = s.next, localBatch{Private: versions{}, LatestCommitted: map[model.Addr]int{}}
+	}
 	batch.Time = s.now
-	s.next = localBatch{Private: versions{}, LatestCommitted: map[model.Addr]int{}}
-	s.sendOthers(c, batch)
+	s.sendOthers(c, s.now, batch)
 	s.addPart(c, batch)
 	s.notify(c)
 	s.beginPeriod(c)
 }
 
-func (s *station) sendOthers(c *model.Context, msg any) {
-	for _, other := range s.stations {
+func (s *station) sendOthers(c *model.Context, t moment, msg any) {
+	for _, other := range s.viewAt(t).Members {
 		if other != c.Self() {
 			c.Send(other, msg)
 		}
@@ -121,10 +133,23 @@ func (s *station) addPart(c *model.Context, part localBatch) {
 	slices.SortFunc(b.txns, func(a, b publicTxn) int {
 		return cmp.Or(cmp.Compare(a.Timestamp, b.Timestamp), cmp.Compare(a.ID.Node, b.ID.Node))
 	})
-	if b.parts++; b.parts == len(s.stations) {
-		s.sendOthers(c, received{part.Time})
-		s.addReceiver(c, part.Time)
+	s.countPart(c, part.Time)
+}
+
+func (s *station) countPart(c *model.Context, t moment) {
+	if s.batch(t).parts++; s.whole(t) {
+		s.sendOthers(c, t, received{t})
+		s.addReceiver(c, t)
 	}
+}
+
+// whole reports whether all of the batch at t is here.
+func (s *station) whole(t moment) bool {
+	parts := len(s.viewAt(t).Members)
+	if s.rejoins(t) {
+		parts++
+	}
+	return s.batches[t] != nil && s.batches[t].parts == parts
 }
 
 func (s *station) addReceiver(c *model.Context, t moment) {
@@ -136,8 +161,9 @@ func (s *station) addReceiver(c *model.Context, t moment) {
 // following reports whether the batch after MSS_time is here, and whether it is
 // known to be at every station.
 func (s *station) following() (here, everywhere bool) {
-	b := s.batches[s.mssTime+1]
-	return b != nil && b.parts == len(s.stations), b != nil && b.receivers == len(s.stations)
+	t := s.mssTime + 1
+	here = s.whole(t)
+	return here, here && s.batches[t].receivers == len(s.viewAt(t).Members)
 }
 
 // execute starts the batch after MSS_time, if it is here. The batch commits
@@ -148,6 +174,10 @@ func (s *station) execute(c *model.Context) {
 		return
 	}
 	b := s.batch(s.mssTime + 1)
+	if s.viewID = s.viewAt(s.mssTime + 1).ID; b.missed != nil {
+		s.catchUp(c, *b.missed)
+		b.missed = nil
+	}
 	for _, name := range slices.Sorted(maps.Keys(b.private)) {
 		s.install(c, b.private[name], name)
 	}
@@ -182,6 +212,7 @@ func (s *station) complete(c *model.Context) {
 		c.Commit(t.ID)
 	}
 	delete(s.batches, s.mssTime)
+	s.updateView(c)
 	if s.mutant != newerMiss {
 		s.endCollection(c) // no reply is sent once MSS_time has changed (4.1.3)
 	}

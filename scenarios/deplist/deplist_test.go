@@ -1,0 +1,47 @@
+package deplist
+
+import (
+	"path/filepath"
+	"testing"
+
+	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/internal/claimtest"
+	"github.com/onecopy-dev/onecopy/internal/fuzztest"
+)
+
+func TestClaims(t *testing.T) {
+	results := claimtest.Verify(t, Scenario(), map[string]int64{
+		"figure-2a": 30, "figure-2b": 25, "figure-2c": 19, "figure-2d": 34, "figure-4": 33, "updates-alone": 368_532,
+		"one-client": 720_994, "one-client-current": 210_203, "window-zero": 408_816, "finite-window-repaired": 264_244,
+		"two-clients-repaired": 2_025_544, "own-write-repaired": 43_995,
+	})
+	// As in the claims' bounds, neither flaw needs a lost message.
+	claimtest.WantStory(t, "finite-window", results["finite-window"].Counterexample, "Q1@client0 commits")
+	claimtest.WantStory(t, "own-write", results["own-write"].Counterexample, "is lost", "Q1@client0 commits")
+}
+
+// The figures show the cycles that the protocol is there to prevent.
+func TestFiguresWithoutTheChecks(t *testing.T) {
+	for figure, cycle := range map[string]int{"2a": 0, "2b": 3, "2c": 2, "2d": 4, "4": 3} {
+		r, err := checker.Check(t.Context(), claimtest.Model(t, Scenario(), "own=keep mutant=no-check figure="+figure), checker.Only("serializable"))
+		switch {
+		case err != nil || (r.Verdict == checker.Holds) != (cycle == 0):
+			t.Errorf("figure %s: got %v, %v", figure, r, err)
+		case cycle > 0:
+			if claimtest.WantAnomaly(t, figure, r.Counterexample); len(r.Counterexample.Cycle) != cycle {
+				t.Errorf("figure %s: want a cycle of %d, got %v", figure, cycle, r)
+			}
+		}
+	}
+}
+
+// Random searches found these runs, which an exhaustive one takes minutes to reach.
+func TestFlawsUnderTheOtherReading(t *testing.T) {
+	for name, repair := range map[string]string{"finite-window-current": "cutoff=beyond", "two-clients-current": "precedes=earlier"} {
+		claimtest.WantRepaired(t, Scenario(), filepath.Join("testdata", name+".json"), repair)
+	}
+}
+
+func Fuzz(f *testing.F) {
+	fuzztest.Target(f, Scenario(), "clients=3 objects=4 size=3 cache=3 queries=9 updates=6 server-updates=3 window=2 precedes=earlier losses=3 disconnects=1")
+}

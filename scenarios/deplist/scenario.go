@@ -1,0 +1,87 @@
+package deplist
+
+import (
+	"github.com/onecopy-dev/onecopy/model"
+	"github.com/onecopy-dev/onecopy/scenarios"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/lru"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/workload"
+)
+
+// Scenario returns the protocol with its claims.
+func Scenario() scenarios.Scenario {
+	return scenarios.Scenario{
+		Name:    "deplist",
+		Summary: "Read-only commits from dependency lists (Chung, Bhargava, Mahoui and Lilien)",
+		Params: []scenarios.Param{
+			{Name: "clients", Doc: "mobile clients", Default: "1", Min: 1, Max: 999},
+			{Name: "objects", Doc: "data items", Default: "2", Min: 1, Max: 999},
+			{Name: "cache", Doc: "items that a client can cache", Default: "4", Min: 1, Max: 999},
+			{Name: "size", Doc: "operations of a transaction, at most", Default: "2", Min: 1, Max: 999},
+			{Name: "queries", Doc: "read-only transactions of the clients, in all", Default: "2", Max: 999},
+			{Name: "updates", Doc: "update transactions of the clients, in all", Default: "1", Max: 999},
+			{Name: "server-updates", Doc: "update transactions of the server", Default: "2", Max: 999},
+			{Name: "window", Doc: "the window size w", Default: "9", Max: 999},
+			{Name: "links", Doc: "the delay of a message: any, or negligible", Default: "delayed", Choices: []string{"delayed", "instant"}},
+			{Name: "losses", Doc: "messages lost", Default: "1", Max: 255},
+			{Name: "disconnects", Doc: "disconnections", Default: "0", Max: 255},
+			{Name: "stamps", Doc: "the timestamp in a list: of the predecessor's write, or the server's", Default: "written", Choices: []string{"written", "current"}},
+			{Name: "own", Doc: "what a client's cache does with its own committed writes", Default: "drop", Choices: []string{"drop", "keep"}},
+			{Name: "cutoff", Doc: "the bound for what a list leaves out", Default: "t-min", Choices: []string{"t-min", "beyond"}},
+			{Name: "precedes", Doc: "which transactions a list takes for predecessors", Default: "conflicting", Choices: []string{"conflicting", "earlier"}},
+			{Name: "figure", Doc: "an execution of the paper, in place of a chosen workload", Default: "none", Choices: []string{"none", "2a", "2b", "2c", "2d", "4"}},
+			claim.Mutants(noPurge, noCheck, noTMin, noReadEdges, uncheckedReads),
+		},
+		Build:    build,
+		Promises: []string{"serializable"},
+		Claims:   claims(),
+	}
+}
+
+func build(v scenarios.Values) model.Model {
+	bent, objects, clients := mutant(v["mutant"]), v.Int("objects"), v.Int("clients")
+	s := server{mutant: bent, currentStamps: v["stamps"] == "current", graph: graph{
+		window: v.Int("window"), keepBeyond: v["cutoff"] == "beyond", commitOrder: v["precedes"] == "earlier", ignoreReaders: bent == noReadEdges,
+	}}
+	m := client{mutant: bent, keepOwn: v["own"] == "keep", useBeyond: v["cutoff"] == "beyond", cache: lru.New[version](v.Int("cache"), objects)}
+	if v["figure"] != "none" {
+		return play(v["figure"], s, m)
+	}
+	bounds := limits{workload.Names("x", objects), min(v.Int("size"), objects)}
+	net := model.Network{
+		Nodes:           map[model.Addr]model.Node{serverAddr: &updater{server: s, limits: bounds, updates: workload.Share(v.Int("server-updates"), 1, 0)}},
+		Links:           model.FIFO,
+		Cells:           model.Cells{Stations: []model.Addr{serverAddr}, Mobiles: map[model.Addr]model.Addr{}},
+		Faults:          model.Faults{Losses: v.Int("losses"), Disconnects: v.Int("disconnects")},
+		Properties:      append(witnesses(v, bounds), model.Serializable()),
+		Interchangeable: [][]model.Addr{workload.Names[model.Addr]("client", clients)},
+	}
+	if v["links"] == "instant" {
+		net.Links |= model.Instant
+	}
+	for i, addr := range net.Interchangeable[0] {
+		net.Cells.Mobiles[addr] = serverAddr
+		net.Nodes[addr] = &user{
+			client: m, limits: bounds,
+			queries: workload.Share(v.Int("queries"), clients, i),
+			updates: workload.Share(v.Int("updates"), clients, i),
+		}
+	}
+	return net
+}
+
+func witnesses(v scenarios.Values, bounds limits) []model.Property[model.View] {
+	queries, updates, clients := v.Int("queries"), v.Int("updates"), v.Int("clients")
+	// An update can commit while the first client has a transaction running.
+	rival := v.Int("server-updates") > 0 || clients > 1 && updates > 1
+	busy := queries+updates > 0
+	return claim.Witnesses(v, []claim.Mark{
+		claim.If(queries > clients || updates > clients || queries > 0 && updates > 0, cacheHit),
+		claim.If(busy && rival, invalidated),
+		claim.If(busy && rival && bounds.size > 1, abortedByList),
+		claim.If(busy && rival && bounds.size > 1 && v.Int("losses")+v.Int("disconnects") > 0, purgedByList),
+		claim.If(updates > 0 && rival, abortedByServer),
+		claim.If(updates > 0, updateCommitted),
+		claim.If(queries > 0, committedAlone),
+	})
+}

@@ -1,0 +1,66 @@
+package deplist
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+const serverAddr model.Addr = "server"
+
+// A server holds the database.
+type server struct {
+	mutant mutant
+	// currentStamps makes a list give each item's present timestamp, and not that of
+	// the predecessor's write. The paper can be read either way.
+	currentStamps bool
+
+	db    map[string]version
+	clock int
+	graph graph
+}
+
+func (s *server) Handle(c *model.Context, from model.Addr, msg any) {
+	switch m := msg.(type) {
+	case dataRequest:
+		list := s.graph.list(m.Item)
+		for item := range list.Items {
+			if s.currentStamps {
+				list.Items[item] = s.db[item].TS
+			}
+		}
+		c.Send(from, dataReply{m.Item, s.db[m.Item], list})
+	case commitRequest: // steps 1 and 2
+		if (s.current(m.ReadSet) || s.mutant == uncheckedReads) && s.current(m.WriteSet) {
+			c.Mark(updateCommitted)
+			s.commit(c, m.ID, slices.Sorted(maps.Keys(m.ReadSet)), slices.Sorted(maps.Keys(m.WriteSet)))
+			return
+		}
+		c.Mark(abortedByServer)
+		c.Abort(m.ID)
+		c.Send(from, abortNotification{m.ID})
+	}
+}
+
+func (s *server) current(set stamps) bool {
+	for item, ts := range set {
+		if s.db[item].TS != ts {
+			return false
+		}
+	}
+	return true
+}
+
+// commit is steps 3 to 6 of the server's algorithm.
+func (s *server) commit(c *model.Context, id model.Txn, reads, writes []string) {
+	s.clock++
+	s.graph.add(s.clock, reads, writes)
+	n := commitNotification{id, stamps{}}
+	for _, item := range writes {
+		c.Write(id, item)
+		s.db[item], n.InvalidationList[item] = version{id, s.clock}, s.clock
+	}
+	c.Commit(id)
+	c.Broadcast(n)
+}

@@ -1,0 +1,116 @@
+package dhp2pl
+
+import (
+	"cmp"
+	"strconv"
+	"time"
+
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// A search ignores these durations, except that ticks come in order.
+const (
+	tickLength  = time.Second
+	thinkTime   = 4 * time.Second
+	threshold   = 2 * time.Second
+	pingTimeout = 2 * time.Second
+)
+
+// config is what every host knows and never changes.
+type config struct {
+	homes    map[string]model.Addr // of the objects
+	temporal map[string]bool
+
+	protocol protocol
+	listing  listing
+	mutant   mutant
+	// queries is query shipping, and not transaction shipping (4).
+	queries bool
+	// equalPriorities leaves transactions with the same deadline unranked.
+	equalPriorities bool
+	// compareRead is the repair of the similarity test: a write is compared with the
+	// version that each reader read, and not with the latest.
+	compareRead bool
+
+	// similarity is in stamps, and avi and rvi in ticks.
+	similarity, avi, rvi int
+	stampsPerTick        int
+	// maxRestarts stands for the deadline where the clock does not run.
+	maxRestarts int
+}
+
+type protocol string
+
+const (
+	hp           protocol = "hp"           // HP-2PL
+	dhp          protocol = "dhp"          // DHP-2PL (3)
+	aggressive   protocol = "aggressive"   // SDHP-2PL (5)
+	conservative protocol = "conservative" // SDHP-2PL (5)
+)
+
+// A listing says how the conservative approach is read: by the prose of 5.1.2, or with
+// one of the two steps left out that the pseudo-code of 5.2 lacks.
+type listing string
+
+const (
+	prose     listing = "prose"
+	noWait    listing = "no-wait"
+	noRestart listing = "no-restart"
+)
+
+// A mutant bends one rule.
+type mutant string
+
+const (
+	restartPrepared  mutant = "restart-prepared"  // a committing holder is restarted too
+	unlockedPrefetch mutant = "unlocked-prefetch" // pre-fetched objects are not locked
+	neverRestart     mutant = "never-restart"     // a requester always waits
+	lateCommit       mutant = "late-commit"       // the deadline does not stop two-phase commit
+	earlyValidity    mutant = "early-validity"    // validity is checked before two-phase commit
+	alwaysSimilar    mutant = "always-similar"    // any two writes pass the similarity test
+)
+
+// The marks that show a search to have reached what matters.
+const (
+	localRestart    = "local restart"
+	globalRestart   = "global restart"
+	blocked         = "request blocked"
+	inherited       = "priority inherited"
+	suspected       = "disconnected holder restarted"
+	globalCommit    = "commit at several stations"
+	commitAfterAll  = "commit after a restart"
+	prefetchUsed    = "operation on pre-fetched data"
+	deadlineMissed  = "deadline missed"
+	staleData       = "abort for stale data"
+	similarConflict = "lock granted beside a conflicting one"
+)
+
+// txn names the attempt in the history.
+func (a attempt) txn() model.Txn {
+	if a.Restarts > 0 {
+		a.ID.Name += "." + strconv.Itoa(a.Restarts)
+	}
+	return a.ID
+}
+
+func (a attempt) String() string { return a.txn().String() }
+
+// noDeadline is that of an update from a sensor, which outranks all others (6.1).
+const noDeadline = -1
+
+// rank is negative if a has the higher priority, by earliest deadline first (2.2).
+func (cfg *config) rank(a, b attempt) int {
+	if cfg.equalPriorities {
+		return cmp.Compare(a.Deadline, b.Deadline)
+	}
+	return cmp.Or(cmp.Compare(a.Deadline, b.Deadline), cmp.Compare(a.Stamp, b.Stamp))
+}
+
+// A clock counts ticks, up to last.
+type clock struct{ now, last int }
+
+func (k *clock) wind(c *model.Context) {
+	if k.now < k.last {
+		c.SetAlarm(tick{}, time.Duration(k.now+1)*tickLength)
+	}
+}

@@ -1,0 +1,271 @@
+package dhp2pl
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// coordinator is what a station keeps of the transactions that began at it.
+type coordinator struct {
+	images  map[model.Txn]*image
+	clients map[model.Addr]*contact
+	// ledger has the commits. Only properties read it.
+	ledger map[model.Txn]commit
+}
+
+// A contact is where a client was last heard from, and what it was last told.
+type contact struct {
+	place place
+	told  any
+}
+
+// An image is the image coordinator of one transaction (4.2.2).
+type image struct {
+	attempt
+	first segment // to restart from
+
+	index    int // of the segment in hand, or the one awaited if atClient
+	atClient bool
+	todo     []request
+	last     bool
+
+	cohorts    []model.Addr
+	votes      int
+	committing bool
+
+	prefetched map[string]version
+	reads      map[string]int // the stamps of the versions
+	writes     map[string]bool
+}
+
+// A commit is a line of the ledger.
+type commit struct {
+	signature
+	at      int
+	cohorts []model.Addr
+	reads   map[string]int
+	writes  map[string]bool
+}
+
+func (s *station) coordinate(c *model.Context, _ model.Addr, msg any) {
+	switch m := msg.(type) {
+	case shipment:
+		if m.Of.Coordinator != c.Self() {
+			c.Send(m.Of.Coordinator, m)
+		} else {
+			s.heardFrom(m.Of.ID.Node, m.From)
+			s.shipped(c, m)
+		}
+	case resumption:
+		if m.Of.Coordinator != c.Self() {
+			c.Send(m.Of.Coordinator, m)
+		} else if told := s.heardFrom(m.Of.ID.Node, m.From).told; told != nil {
+			s.tell(c, m.Of.ID.Node, told)
+		}
+	case ping:
+		if client := m.Of.ID.Node; s.current(m.Of) != nil {
+			s.Send(c, s.clients[client].place.Station, relay{client, m})
+		}
+
+	case done:
+		if t := s.current(m.Of); t != nil {
+			t.note(t.todo[0], m.Version)
+			t.todo = t.todo[1:]
+			s.proceed(c, t)
+		}
+	case prepared:
+		if t := s.current(m.Of); t != nil {
+			if t.votes++; t.votes == len(t.cohorts) {
+				s.decide(c, t, s.mutant == earlyValidity || s.valid(c, t))
+			}
+		}
+	case restart:
+		if t := s.current(m.Of); t != nil {
+			s.startOver(c, t)
+		}
+	}
+}
+
+// current returns the image of an attempt that is still running.
+func (s *station) current(a attempt) *image {
+	if t := s.images[a.ID]; t != nil && t.attempt == a {
+		return t
+	}
+	return nil
+}
+
+func (s *station) heardFrom(client model.Addr, p place) *contact {
+	if s.clients[client] == nil {
+		s.clients[client] = &contact{}
+	}
+	known := s.clients[client]
+	if p.Moves >= known.place.Moves {
+		known.place = p
+	}
+	return known
+}
+
+func (s *station) tell(c *model.Context, client model.Addr, msg any) {
+	if known := s.clients[client]; known != nil { // a sensor is not told
+		known.told = msg
+		s.Send(c, known.place.Station, relay{client, msg})
+	}
+}
+
+func (s *station) shipped(c *model.Context, m shipment) {
+	t := s.current(m.Of)
+	switch {
+	case m.Index == 0 && m.Of.Restarts == 0: // this one is sent only once
+		s.clients[m.Of.ID.Node].told = nil
+		s.open(c, m.Of, m.Segment)
+	case t != nil && t.atClient && t.index == m.Index:
+		s.clients[m.Of.ID.Node].told = nil
+		s.locate(c, t, false)
+		s.run(c, t, m.Segment)
+	}
+}
+
+func (s *station) open(c *model.Context, a attempt, first segment) {
+	t := newImage(a, first)
+	if s.images[a.ID] = t; !s.expire(c, t) {
+		s.run(c, t, first)
+	}
+}
+
+func newImage(a attempt, first segment) *image {
+	return &image{attempt: a, first: first, prefetched: map[string]version{}, reads: map[string]int{}, writes: map[string]bool{}}
+}
+
+func (s *station) run(c *model.Context, t *image, seg segment) {
+	switch op := seg.AtClient; {
+	case op.Write:
+		t.todo = []request{{Of: t.attempt, Op: op}}
+	case op.Object != "":
+		t.reads[op.Object] = t.prefetched[op.Object].Stamp
+	}
+	clear(t.prefetched)
+	for _, op := range seg.Ops {
+		t.todo = append(t.todo, request{t.attempt, op, false})
+	}
+	for _, op := range seg.Prefetch {
+		t.todo = append(t.todo, request{t.attempt, op, true})
+	}
+	t.last = seg.Last
+	s.proceed(c, t)
+}
+
+func (t *image) note(r request, v version) {
+	switch {
+	case r.Prefetch:
+		t.prefetched[r.Op.Object] = v
+	case r.Op.Write:
+		t.writes[r.Op.Object] = true
+	default:
+		t.reads[r.Op.Object] = v.Stamp
+	}
+}
+
+// proceed sends the next operation to its station or, at the end of a segment, begins
+// two-phase commit or goes back to the client.
+func (s *station) proceed(c *model.Context, t *image) {
+	switch {
+	case len(t.todo) > 0:
+		home := s.homes[t.todo[0].Op.Object]
+		if i, has := slices.BinarySearch(t.cohorts, home); !has {
+			t.cohorts = slices.Insert(t.cohorts, i, home)
+		}
+		s.Send(c, home, t.todo[0])
+	case !t.last:
+		t.index++
+		s.goBack(c, t)
+	case s.mutant == earlyValidity && !s.valid(c, t):
+		s.decide(c, t, false)
+	default:
+		t.committing = true
+		s.SendAll(c, t.cohorts, prepare{t.attempt})
+	}
+}
+
+func (s *station) goBack(c *model.Context, t *image) {
+	s.locate(c, t, true)
+	s.tell(c, t.ID.Node, comeback{t.attempt, t.index, maps.Clone(t.prefetched)})
+}
+
+func (s *station) locate(c *model.Context, t *image, atClient bool) {
+	if t.atClient = atClient; s.protocol != hp {
+		s.SendAll(c, t.cohorts, location{t.attempt, atClient})
+	}
+}
+
+// startOver destroys the cohorts, and begins again (4.2.2).
+func (s *station) startOver(c *model.Context, t *image) {
+	if len(t.cohorts) > 1 {
+		c.Mark(globalRestart)
+	} else {
+		c.Mark(localRestart)
+	}
+	if t.Restarts == s.maxRestarts {
+		s.decide(c, t, false)
+		return
+	}
+	c.Abort(t.txn())
+	s.SendAll(c, t.cohorts, decision{t.attempt, false})
+	*t = *newImage(attempt{t.signature, t.Restarts + 1}, t.first)
+	if s.queries && t.Deadline != noDeadline {
+		s.goBack(c, t)
+	} else {
+		s.run(c, t, t.first)
+	}
+}
+
+// valid checks the absolute and the relative validity of what was read (2.2).
+func (s *station) valid(c *model.Context, t *image) bool {
+	oldest, newest := s.now, 0
+	for name, stamp := range t.reads {
+		if s.temporal[name] {
+			oldest, newest = min(oldest, stamp/s.stampsPerTick), max(newest, stamp/s.stampsPerTick)
+		}
+	}
+	if s.now-oldest > s.avi || newest-oldest > s.rvi {
+		c.Mark(staleData)
+		return false
+	}
+	return true
+}
+
+func (s *station) enforceDeadlines(c *model.Context) {
+	for _, t := range slices.SortedFunc(maps.Values(s.images), func(a, b *image) int { return cmp.Compare(a.Stamp, b.Stamp) }) {
+		s.expire(c, t)
+	}
+}
+
+// expire aborts a transaction whose firm deadline has passed (2.2).
+func (s *station) expire(c *model.Context, t *image) bool {
+	late := t.Deadline != noDeadline && s.now > t.Deadline && (!t.committing || s.mutant != lateCommit)
+	if late {
+		c.Mark(deadlineMissed)
+		s.decide(c, t, false)
+	}
+	return late
+}
+
+func (s *station) decide(c *model.Context, t *image, commits bool) {
+	delete(s.images, t.ID)
+	s.SendAll(c, t.cohorts, decision{t.attempt, commits})
+	s.tell(c, t.ID.Node, outcome{t.ID, commits})
+	if !commits {
+		c.Abort(t.txn())
+		return
+	}
+	c.Commit(t.txn())
+	s.ledger[t.txn()] = commit{t.signature, s.now, t.cohorts, t.reads, t.writes}
+	if len(t.cohorts) > 1 {
+		c.Mark(globalCommit)
+	}
+	if t.Restarts > 0 {
+		c.Mark(commitAfterAll)
+	}
+}

@@ -1,0 +1,116 @@
+package dhp2pl
+
+import (
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/model"
+	"github.com/onecopy-dev/onecopy/scenarios"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/workload"
+)
+
+// Scenario returns the protocols with their claims.
+func Scenario() scenarios.Scenario {
+	return scenarios.Scenario{
+		Name:    "dhp2pl",
+		Summary: "Real-time locking with mobile clients (Lam, Kuo, Tsang and Law)",
+		Params: []scenarios.Param{
+			{Name: "stations", Doc: "base stations", Default: "2", Min: 1, Max: 99},
+			{Name: "clients", Doc: "mobile clients", Default: "2", Min: 1, Max: 999},
+			{Name: "objects", Doc: "data objects", Default: "2", Min: 1, Max: 9999},
+			{Name: "temporal", Doc: "how many of the objects are temporal", Default: "0", Max: 9999},
+			{Name: "transactions", Doc: "transactions of the clients, in all", Default: "2", Min: 1, Max: 999},
+			{Name: "size", Doc: "objects that a transaction touches, at most", Default: "2", Min: 1, Max: 99},
+			{Name: "writes", Doc: "whether a transaction reads an object before it writes it", Default: "blind", Choices: []string{"blind", "read-first"}},
+			{Name: "refreshes", Doc: "updates of temporal objects by sensors, in all", Default: "0", Max: 999},
+			{Name: "restarts", Doc: "restarts of a transaction before it is given up", Default: "1", Max: 999},
+			{Name: "ticks", Doc: "ticks of the clock; with none, deadlines only rank", Default: "0", Max: 999},
+			{Name: "slack", Doc: "ticks from a transaction's start to its deadline, at most", Default: "1", Max: 999},
+			{Name: "avi", Doc: "the absolute validity interval, in ticks", Default: "1", Max: 999},
+			{Name: "rvi", Doc: "the relative validity interval, in ticks", Default: "0", Max: 999},
+			{Name: "protocol", Doc: "HP-2PL, DHP-2PL, or an approach of SDHP-2PL", Default: string(dhp), Choices: []string{string(hp), string(dhp), string(aggressive), string(conservative)}},
+			{Name: "similarity", Doc: "the similarity bound of SDHP-2PL; successive stamps differ by 1", Default: "0", Max: 999},
+			{Name: "shipping", Doc: "how a transaction is shipped", Default: string(whole), Choices: []string{string(eachQuery), string(whole), string(prefetch)}},
+			{Name: "wired", Doc: "the delay between stations: any, or negligible", Default: "delayed", Choices: []string{"delayed", "instant"}},
+			{Name: "handoffs", Doc: "moves to another cell", Default: "0", Max: 255},
+			{Name: "disconnects", Doc: "disconnections", Default: "1", Max: 255},
+			{Name: "early", Doc: "thresholds and pings that run out too early", Default: "0", Max: 255},
+			{Name: "ties", Doc: "whether equal deadlines give equal priorities", Default: "broken", Choices: []string{"broken", "equal"}},
+			{Name: "listing", Doc: "the conservative approach: by the prose, or with a gap of the pseudo-code", Default: string(prose), Choices: []string{string(prose), string(noWait), string(noRestart)}},
+			{Name: "compare", Doc: "the version that a write must be similar to, where there are readers", Default: "latest", Choices: []string{"latest", "read"}},
+			claim.Mutants(restartPrepared, unlockedPrefetch, neverRestart, lateCommit, earlyValidity, alwaysSimilar),
+		},
+		Build:    build,
+		Promises: []string{"serializable", "atomic", "timely", "fresh", "no-deadlock"},
+		Claims:   claims(),
+	}
+}
+
+func build(v scenarios.Values) model.Model {
+	stations := workload.Names[model.Addr]("station", v.Int("stations"))
+	clients := workload.Names[model.Addr]("client", v.Int("clients"))
+	objects := workload.Names("x", v.Int("objects"))
+	temporal := objects[:min(v.Int("temporal"), len(objects))]
+	sensors := min(len(temporal), len(stations), v.Int("refreshes"))
+	sources := len(clients) + sensors
+	cfg := config{
+		homes: map[string]model.Addr{}, temporal: map[string]bool{},
+		protocol: protocol(v["protocol"]), listing: listing(v["listing"]), mutant: mutant(v["mutant"]),
+		queries: shipping(v["shipping"]) == eachQuery, equalPriorities: v["ties"] == "equal", compareRead: v["compare"] == "read",
+		similarity: v.Int("similarity"), avi: v.Int("avi"), rvi: v.Int("rvi"), maxRestarts: v.Int("restarts"),
+		stampsPerTick: 1 + sources*max(v.Int("transactions"), v.Int("refreshes")),
+	}
+	for i, name := range objects {
+		if cfg.homes[name] = stations[i%len(stations)]; i < len(temporal) {
+			cfg.temporal[name] = true
+		}
+	}
+	wired := model.FIFO | model.Reliable
+	if v["wired"] == "instant" {
+		wired |= model.Instant
+	}
+	y := system{cfg, stations}
+	net := model.Network{
+		Nodes: map[model.Addr]model.Node{},
+		LinkBetween: func(from, to model.Addr) model.Link {
+			if slices.Contains(stations, from) && slices.Contains(stations, to) {
+				return wired
+			}
+			return model.FIFO | model.Reliable // corrupted data is sent again (2.1)
+		},
+		Cells:      model.Cells{Stations: stations, Mobiles: map[model.Addr]model.Addr{}},
+		Faults:     model.Faults{Disconnects: v.Int("disconnects"), EarlyTimeouts: v.Int("early")},
+		Properties: append(y.witnesses(v), y.properties()...),
+		// A client need not start a transaction, nor ever connect again.
+		Fairness: []model.Fairness[model.Step]{model.Optional(func(s model.Step) bool {
+			_, acts := s.Msg.(userActs)
+			_, reconnects := s.Msg.(model.Moved)
+			return acts || reconnects
+		})},
+	}
+	if len(stations) > 1 {
+		net.Faults.Handoffs = v.Int("handoffs")
+	}
+	time := clock{last: v.Int("ticks")}
+	for i, addr := range stations {
+		s := &sensor{
+			station: station{config: cfg, clock: time, objects: map[string]*object{}},
+			source:  source{workload.Share(v.Int("refreshes"), sensors, i), len(clients) + i, sources, cfg.stampsPerTick},
+		}
+		for j := i; j < len(objects); j += len(stations) {
+			if s.objects[objects[j]] = (&object{}); j < len(temporal) {
+				s.refreshes = append(s.refreshes, objects[j])
+			}
+		}
+		net.Nodes[addr] = s
+	}
+	for i, addr := range clients {
+		net.Cells.Mobiles[addr] = stations[i%len(stations)]
+		net.Nodes[addr] = &user{
+			source: source{workload.Share(v.Int("transactions"), len(clients), i), i, sources, cfg.stampsPerTick}, clock: time,
+			objects: objects, size: min(v.Int("size"), len(objects)), slack: v.Int("slack"),
+			readFirst: v["writes"] == "read-first", shipping: shipping(v["shipping"]),
+		}
+	}
+	return net
+}

@@ -1,0 +1,167 @@
+package dhp2pl
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// An object has its last committed version, and its entry in the lock table.
+type object struct {
+	version version
+	locks   []lock   // by stamp
+	queue   []waiter // by priority
+}
+
+type lock struct {
+	of    attempt
+	write bool
+	// read is the stamp of the version under a read lock, if config.compareRead.
+	read int
+}
+
+type waiter struct {
+	request
+	// waitsFor is CT - SCT as the request was blocked, under the listing noRestart.
+	waitsFor []attempt
+}
+
+// holds reports whether the request has its lock already, from a pre-fetch.
+func (o *object) holds(r request) bool {
+	return slices.ContainsFunc(o.locks, func(l lock) bool { return l.of == r.Of && (l.write || !r.Op.Write) })
+}
+
+func (s *station) enqueue(o *object, r request) {
+	o.queue = append(o.queue, waiter{request: r})
+	slices.SortStableFunc(o.queue, func(a, b waiter) int { return s.rank(a.Of, b.Of) })
+}
+
+// schedule examines the waiting requests until none gets further.
+func (s *station) schedule(c *model.Context) {
+	names := slices.Sorted(maps.Keys(s.objects))
+	for slices.ContainsFunc(names, func(name string) bool { return s.advance(c, s.objects[name]) }) {
+		continue
+	}
+}
+
+// advance restarts a holder of the object or grants a lock on it, if it can.
+func (s *station) advance(c *model.Context, o *object) bool {
+	for i := range o.queue {
+		w := &o.queue[i]
+		victim, granted := s.resolve(c, o, w)
+		if victim != nil {
+			s.restart(c, *victim)
+			return true
+		}
+		if granted && !s.yields(o, i) {
+			r := w.request
+			o.queue = slices.Delete(o.queue, i, i+1)
+			s.grant(c, o, r)
+			return true
+		}
+	}
+	return false
+}
+
+// resolve is Lock Conflict of section 3, and Lock-Request of 5.2.
+func (s *station) resolve(c *model.Context, o *object, w *waiter) (victim *attempt, granted bool) {
+	ct := s.conflicting(o, w.request)
+	if len(w.waitsFor) > 0 && !slices.ContainsFunc(ct, func(h attempt) bool { return slices.Contains(w.waitsFor, h) }) {
+		return nil, true
+	}
+	var sct, higher []attempt
+	for _, h := range ct {
+		if s.rank(w.Of, h) < 0 && !s.processes[h].inherits && s.mutant != neverRestart {
+			sct = append(sct, h)
+		} else {
+			higher = append(higher, h)
+			s.watch(c, h)
+		}
+	}
+	if s.protocol == conservative && len(higher) > 0 {
+		if s.listing == noRestart && len(w.waitsFor) == 0 {
+			w.waitsFor = slices.DeleteFunc(higher, func(h attempt) bool { return s.rank(w.Of, h) < 0 })
+		}
+		return nil, false
+	}
+	for _, h := range sct {
+		p := s.processes[h]
+		if !p.committing || s.mutant == restartPrepared {
+			return &h, false
+		}
+		if s.protocol != hp {
+			c.Mark(inherited)
+			p.inherits = true
+		}
+	}
+	return nil, len(ct) == 0 || s.protocol == conservative && s.listing == noWait
+}
+
+// yields says that a request stays behind one of higher priority that it would be in
+// the way of, as the aggressive approach requires (5.1.2).
+func (s *station) yields(o *object, i int) bool {
+	return s.protocol == aggressive && slices.ContainsFunc(o.queue[:i], func(w waiter) bool {
+		return s.rank(w.Of, o.queue[i].Of) < 0 && s.clash(o, s.lockFor(o, o.queue[i].request), w.request)
+	})
+}
+
+// blocks reports whether some request waits for a lock of a.
+func (s *station) blocks(a attempt) bool {
+	for _, o := range s.objects {
+		if slices.ContainsFunc(o.queue, func(w waiter) bool { return slices.Contains(s.conflicting(o, w.request), a) }) {
+			return true
+		}
+	}
+	return false
+}
+
+// conflicting returns CT: those that lock the object in a mode that conflicts with
+// the request, and is not similar to it.
+func (s *station) conflicting(o *object, r request) []attempt {
+	var ct []attempt
+	for _, l := range o.locks {
+		if s.clash(o, l, r) && !slices.Contains(ct, l.of) {
+			ct = append(ct, l.of)
+		}
+	}
+	return ct
+}
+
+// clash is the test of 5.1.2, for one holder.
+func (s *station) clash(o *object, l lock, r request) bool {
+	switch {
+	case l.of == r.Of || !l.write && !r.Op.Write:
+		return false
+	case !r.Op.Write: // (i)
+		return !s.similar(l.of.Stamp, o.version.Stamp)
+	case l.write: // (ii)(1)
+		return !s.similar(l.of.Stamp, r.Of.Stamp) && s.mutant != alwaysSimilar
+	case s.compareRead:
+		return !s.similar(l.read, r.Of.Stamp)
+	}
+	// (ii)(2). The other writers passed this test, or (i), against each reader.
+	return !s.similar(o.version.Stamp, r.Of.Stamp)
+}
+
+func (cfg *config) similar(a, b int) bool {
+	return (cfg.protocol == aggressive || cfg.protocol == conservative) && max(a-b, b-a) <= cfg.similarity
+}
+
+func (s *station) lockFor(o *object, r request) lock {
+	l := lock{of: r.Of, write: r.Op.Write}
+	if s.compareRead && !l.write {
+		l.read = o.version.Stamp
+	}
+	return l
+}
+
+func (s *station) grant(c *model.Context, o *object, r request) {
+	if slices.ContainsFunc(o.locks, func(l lock) bool { return l.of != r.Of && (l.write || r.Op.Write) }) {
+		c.Mark(similarConflict)
+	}
+	o.locks = append(o.locks, s.lockFor(o, r))
+	slices.SortStableFunc(o.locks, func(a, b lock) int { return cmp.Compare(a.of.Stamp, b.of.Stamp) })
+	s.perform(c, r)
+}

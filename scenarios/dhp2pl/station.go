@@ -1,0 +1,156 @@
+package dhp2pl
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/model"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/post"
+)
+
+// A station is a base station. This file has its transaction processes, the cohorts;
+// scheduler.go has its locks, and coordinator.go its image coordinators.
+type station struct {
+	config
+	post.Office
+	clock
+
+	objects   map[string]*object
+	processes map[attempt]*process
+	coordinator
+
+	// finished has the attempts whose process here committed. Only properties read it.
+	finished map[model.Txn]bool
+}
+
+// A process is an attempt's cohort at one station.
+type process struct {
+	writes     map[string]bool // take effect at the commit
+	committing bool
+	// inherits says that its priority has been raised above all that it blocks.
+	inherits bool
+	// atClient is the location indicator, and watched says that cautious waiting has begun.
+	atClient, watched bool
+}
+
+func (s *station) Handle(c *model.Context, from model.Addr, msg any) { s.Run(c, from, msg, s.handle) }
+
+func (s *station) handle(c *model.Context, from model.Addr, msg any) {
+	switch m := msg.(type) {
+	case model.Start:
+		s.wind(c)
+	case tick:
+		s.now++
+		s.wind(c)
+		s.enforceDeadlines(c)
+	case relay:
+		c.Send(m.To, m.Msg)
+
+	case request:
+		s.request(c, m)
+	case prepare:
+		if p := s.processes[m.Of]; p != nil { // if not, its restart is on the way
+			p.committing = true
+			s.Send(c, from, prepared(m))
+		}
+	case decision:
+		if p := s.processes[m.Of]; p != nil && m.Commit {
+			s.install(c, m.Of, p)
+		}
+		s.destroy(c, m.Of)
+
+	case location:
+		if p := s.processes[m.Of]; p != nil {
+			s.unwatch(c, m.Of)
+			p.atClient = m.AtClient
+		}
+	case thresholdPassed:
+		s.Send(c, m.Of.Coordinator, ping{m.Of, c.Self()})
+		c.SetTimeout(noResponse(m), pingTimeout)
+	case pong:
+		if m.Asker != c.Self() {
+			c.Send(m.Asker, m)
+		} else {
+			s.unwatch(c, m.Of) // if it still blocks a request, the watch begins again
+		}
+	case noResponse:
+		if s.unwatch(c, m.Of); s.blocks(m.Of) {
+			c.Mark(suspected)
+			s.restart(c, m.Of)
+		}
+
+	default:
+		s.coordinate(c, from, msg)
+		return
+	}
+	s.schedule(c)
+}
+
+func (s *station) request(c *model.Context, r request) {
+	if s.processes[r.Of] == nil {
+		s.processes[r.Of] = &process{writes: map[string]bool{}}
+	}
+	if o := s.objects[r.Op.Object]; o.holds(r) || r.Prefetch && s.mutant == unlockedPrefetch {
+		s.perform(c, r)
+	} else {
+		s.enqueue(o, r)
+		if s.schedule(c); !o.holds(r) {
+			c.Mark(blocked)
+		}
+	}
+}
+
+// perform runs an operation that has its lock.
+func (s *station) perform(c *model.Context, r request) {
+	v := s.objects[r.Op.Object].version
+	switch {
+	case r.Prefetch:
+	case r.Op.Write:
+		s.processes[r.Of].writes[r.Op.Object], v = true, version{}
+	default:
+		c.Read(r.Of.txn(), r.Op.Object, v.Writer)
+	}
+	s.Send(c, r.Of.Coordinator, done{r.Of, v})
+}
+
+func (s *station) install(c *model.Context, a attempt, p *process) {
+	for _, name := range slices.Sorted(maps.Keys(p.writes)) {
+		c.Write(a.txn(), name)
+		s.objects[name].version = version{a.txn(), a.Stamp}
+	}
+	s.finished[a.txn()] = true
+}
+
+// restart ends the process here at once. The coordinator sees to the others.
+func (s *station) restart(c *model.Context, a attempt) {
+	s.destroy(c, a)
+	s.Send(c, a.Coordinator, restart{a})
+}
+
+func (s *station) destroy(c *model.Context, a attempt) {
+	if s.processes[a] == nil {
+		return
+	}
+	s.unwatch(c, a)
+	delete(s.processes, a)
+	for _, o := range s.objects {
+		o.locks = slices.DeleteFunc(o.locks, func(l lock) bool { return l.of == a })
+		o.queue = slices.DeleteFunc(o.queue, func(w waiter) bool { return w.Of == a })
+	}
+}
+
+// watch begins cautious waiting for a holder that blocks a request (3).
+func (s *station) watch(c *model.Context, a attempt) {
+	if p := s.processes[a]; p.atClient && !p.watched && s.protocol != hp {
+		p.watched = true
+		c.SetTimeout(thresholdPassed{a}, threshold)
+	}
+}
+
+func (s *station) unwatch(c *model.Context, a attempt) {
+	if p := s.processes[a]; p != nil && p.watched {
+		p.watched = false
+		c.CancelTimer(thresholdPassed{a})
+		c.CancelTimer(noResponse{a})
+	}
+}

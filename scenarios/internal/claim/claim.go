@@ -1,0 +1,92 @@
+// Package claim writes the claims of the built-in scenarios briefly.
+package claim
+
+import (
+	"strings"
+
+	"github.com/onecopy-dev/onecopy/model"
+	"github.com/onecopy-dev/onecopy/scenarios"
+)
+
+// Values reads parameters that are written as "key=value key=value". Where a key
+// comes again, the last value stands.
+func Values(texts ...string) scenarios.Values {
+	set := scenarios.Values{}
+	for _, pair := range strings.Fields(strings.Join(texts, " ")) {
+		key, value, _ := strings.Cut(pair, "=")
+		set[key] = value
+	}
+	return set
+}
+
+// About makes claims about the property of this name. Each method takes the
+// parameters as [Values] does.
+type About string
+
+func (p About) claim(name string, kind scenarios.Kind, set []string) scenarios.Claim {
+	return scenarios.Claim{Name: name, Kind: kind, Property: string(p), Set: Values(set...)}
+}
+
+// Theorem claims that the protocol as published has the property.
+func (p About) Theorem(name string, set ...string) scenarios.Claim {
+	return p.claim(name, scenarios.Theorem, set)
+}
+
+// Finding claims that it lacks the property, under its paper's own assumptions.
+func (p About) Finding(name string, set ...string) scenarios.Claim {
+	return p.claim(name, scenarios.Finding, set)
+}
+
+// Limit claims that it lacks a property that its paper does not promise, or under
+// a fault that the paper excludes.
+func (p About) Limit(name string, set ...string) scenarios.Claim {
+	return p.claim("limit-"+name, scenarios.Finding, set)
+}
+
+// Repair claims that a changed protocol has the property.
+func (p About) Repair(name string, set ...string) scenarios.Claim {
+	return p.claim(name, scenarios.Repair, set)
+}
+
+// Mutant claims that the mutant of this name lacks the property.
+func (p About) Mutant(name string, set ...string) scenarios.Claim {
+	c := p.claim(name, scenarios.Mutant, set)
+	c.Set["mutant"] = name
+	return c
+}
+
+// Deep marks a claim as deep, and asks for both reductions.
+func Deep(c scenarios.Claim) scenarios.Claim {
+	c.Deep, c.Symmetry, c.Reduce = true, true, true
+	return c
+}
+
+// Witnesses returns a witness for each mark that the bounds leave room for. A
+// mutant gets none, as it may have lost the very rule that one shows.
+func Witnesses(v scenarios.Values, marks []Mark) []model.Property[model.View] {
+	var all []model.Property[model.View]
+	for _, m := range marks {
+		if m.Possible && v["mutant"] == "none" {
+			all = append(all, model.Happens(m.Name))
+		}
+	}
+	return all
+}
+
+// A Mark is a witness that a search must reach if it is Possible.
+type Mark struct {
+	Name     string
+	Possible bool
+}
+
+// If returns a [Mark].
+func If(possible bool, name string) Mark { return Mark{name, possible} }
+
+// Mutants returns the parameter that picks a mutant.
+func Mutants[S ~string](names ...S) scenarios.Param {
+	p := scenarios.Param{Name: "mutant", Doc: "a rule to bend", Default: "none", Choices: []string{"none"}}
+	for _, name := range names {
+		p.Choices = append(p.Choices, string(name))
+	}
+	return p
+}

@@ -1,0 +1,64 @@
+package reservation
+
+import (
+	"github.com/onecopy-dev/onecopy/scenarios"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
+)
+
+func claims() []scenarios.Claim {
+	const constraint, atomic, releasedOnce, allocatedOnce claim.About = "constraint", "atomic", "released-once", "allocated-once"
+	const serializable, settled, noDeadlock claim.About = "serializable", "settled", "no-deadlock"
+	const (
+		faults = "handoffs=2 disconnects=1 crashes=1"
+		// Two transactions of two operations, or one of each kind at once.
+		long  = "items=2 crashes=1"
+		mixed = "mobiles=2 pc=1 npc=1 crashes=1"
+
+		basic    = "termination=never"
+		anomaly  = "termination=unilateral pc=1"
+		allCopy  = "termination=all-copy"
+		repaired = allCopy + " voted=leave"
+		failure  = "pc=1 items=2 crashes=1 recovery=unsure"
+		deadlock = "mobiles=2 pc=0 npc=2"
+	)
+	return []scenarios.Claim{
+		constraint.Theorem("basic", basic, long, "disconnects=1"),
+		constraint.Theorem("proxy", long),
+		atomic.Theorem("proxy-atomic", faults),
+		releasedOnce.Theorem("proxy-released-once", faults),
+		settled.Theorem("proxy-settles", faults),
+		atomic.Theorem("all-copy-atomic", allCopy, "crashes=1"),
+		settled.Theorem("all-copy-settles", allCopy, "crashes=1"),
+		serializable.Theorem("npc", mixed),
+		serializable.Theorem("npc-basic", basic, mixed, "npc=2 crashes=0"),
+		constraint.Theorem("npc-constraint", mixed),
+		constraint.Mutant("free-room", basic),
+		atomic.Mutant("ignore-vote", allCopy),
+		atomic.Mutant("first-vote", allCopy),
+		releasedOnce.Mutant("proxy-forgets"),
+		serializable.Mutant("no-intend", mixed, "crashes=0"),
+		serializable.Mutant("no-match", mixed, "crashes=0"),
+		atomic.Finding("example-3.1", anomaly),
+		constraint.Finding("example-3.1-constraint", anomaly),
+		releasedOnce.Finding("double-release", allCopy, "pc=1"),
+		releasedOnce.Repair("double-release-repaired", repaired, "crashes=1"),
+		constraint.Repair("all-copy-repaired", repaired, "crashes=1"),
+		settled.Repair("all-copy-repaired-settles", repaired, "crashes=1"),
+		serializable.Finding("eager-allocation", basic, "pc=1 npc=1 actions=eager"),
+		serializable.Repair("eager-allocation-repaired", basic, "pc=2 npc=1 actions=wait"),
+		settled.Limit("all-copy-blocks", allCopy, failure),
+		settled.Limit("proxy-blocks", failure),
+		allocatedOnce.Limit("resent-commit", basic, "moved=resend"),
+		allocatedOnce.Theorem("resent-commit-proxy", faults, "moved=resend"),
+		noDeadlock.Limit("intend-deadlock", deadlock),
+		noDeadlock.Repair("intend-in-order", deadlock, "pc=1 intend=in-order"),
+
+		claim.Deep(constraint.Theorem("proxy-long", long, faults)),
+		claim.Deep(constraint.Theorem("three-servers", "servers=3 copies=3 handoffs=2 crashes=1")),
+		claim.Deep(constraint.Theorem("two-mobiles", "mobiles=2 pc=3 crashes=1")),
+		claim.Deep(serializable.Theorem("npc-two-items", mixed, "items=2 crashes=0")),
+		claim.Deep(serializable.Theorem("npc-far-copies", mixed, "servers=3 npc=2 crashes=0")),
+		claim.Deep(constraint.Repair("all-copy-long", repaired, "items=2 pc=1", faults)),
+		claim.Deep(serializable.Repair("all-copy-npc", repaired, mixed, "servers=3 copies=3 crashes=0")),
+	}
+}

@@ -1,0 +1,71 @@
+package reservation
+
+import (
+	"time"
+
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// A search ignores these durations.
+const (
+	thinkTime   = 10 * time.Millisecond
+	patience    = time.Minute
+	voteTimeout = time.Second
+)
+
+// config is what every host knows and never changes.
+type config struct {
+	// sites are the servers that hold a copy of every item. nearby gives one of them
+	// for each server.
+	sites  []model.Addr
+	nearby map[model.Addr]model.Addr
+
+	termination termination
+	mutant      mutant
+	// leaveToAsker is the repair of all-copy voting: a site that has voted to abort
+	// does not release the item for the mobile.
+	leaveToAsker bool
+	// resend makes a mobile that has moved send its commit or abort again, where it
+	// would otherwise ask for the acknowledgement.
+	resend bool
+	// eager lets an allocation, a release or a repartition change a copy that is under
+	// NPC_LOCK. Section 4.2 makes only a reservation wait.
+	eager bool
+	// inOrder asks for NPC_INTEND at one site after another.
+	inOrder bool
+}
+
+// A termination is how a server aborts a transaction whose host is silent.
+type termination string
+
+const (
+	never      termination = "never"      // 3.1
+	unilateral termination = "unilateral" // 3.2: with no protocol
+	allCopy    termination = "all-copy"   // 3.3
+	byProxy    termination = "proxy"      // 3.3
+)
+
+// A mutant bends one rule.
+type mutant string
+
+const (
+	freeRoom     mutant = "free-room"     // a server gives room and keeps it too
+	ignoreVote   mutant = "ignore-vote"   // a site allocates after it voted to abort
+	firstVote    mutant = "first-vote"    // the asker does not wait for every site
+	proxyForgets mutant = "proxy-forgets" // the proxy does not record what was released
+	noIntend     mutant = "no-intend"     // NPC_INTEND does not keep PC_LOCK out
+	noMatch      mutant = "no-match"      // NPC_LOCK does not wait for PC_UNLOCKs
+)
+
+// The marks that show a search to have reached what matters.
+const (
+	allocatedElsewhere = "allocation away from the reservation"
+	releasedElsewhere  = "release away from the reservation"
+	repartitioned      = "repartition"
+	ackForwarded       = "acknowledgement forwarded"
+	abortedByServer    = "abort by a server"
+	commitRefused      = "commit refused"
+	unlockAwaited      = "NPC_LOCK waits for a PC_UNLOCK"
+	pcBlocked          = "PC_LOCK waits"
+	npcCommitted       = "npc-transaction commits"
+)

@@ -1,0 +1,113 @@
+package reservation
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// locks is a copy's part in the protocol of 4.2.
+type locks struct {
+	// locked and unlocked have the PC_LOCKs and PC_UNLOCKs since the last NPC_LOCK.
+	locked, unlocked map[model.Txn]bool
+	// holder has NPC_INTEND or, if exclusive, NPC_LOCK.
+	holder    ticket
+	exclusive bool
+	// undo is the copy before the holder changed it, which it has if changed.
+	changed     bool
+	undoValue   int
+	undoVersion model.Txn
+	// blocked has the messages that wait for the holder, in order of arrival.
+	blocked []model.Envelope
+}
+
+func (l *locks) block(from model.Addr, msg any) {
+	l.blocked = append(l.blocked, model.Envelope{From: from, Msg: msg})
+}
+
+// postponed makes a message wait if it would change a copy that is under NPC_LOCK.
+func (s *server) postponed(from model.Addr, msg any, changes ...change) bool {
+	for _, ch := range changes {
+		if p := s.copies[ch.Item]; p.exclusive && !s.eager {
+			p.block(from, msg)
+			return true
+		}
+	}
+	return false
+}
+
+func (l *locks) held() bool { return l.holder != ticket{} }
+
+// lockPC sets a PC_LOCK, or makes the operation wait (figure 4).
+func (s *server) lockPC(c *model.Context, op pcOperation) bool {
+	p := s.copies[op.Change.Item]
+	if p.held() && (p.exclusive || s.mutant != noIntend) {
+		c.Mark(pcBlocked)
+		p.block("", op)
+		return false
+	}
+	p.locked[op.Ticket.ID] = true
+	return true
+}
+
+func (s *server) unlockPC(c *model.Context, id model.Txn, item string) {
+	p := s.copies[item]
+	if p.unlocked[id] = true; p.held() && !p.exclusive {
+		s.Send(c, p.holder.Via, pcLocks{ID: p.holder.ID, Item: item, Unlocked: map[model.Txn]bool{id: true}})
+	}
+}
+
+func (s *server) serveNPC(c *model.Context, from model.Addr, msg any) {
+	switch m := msg.(type) {
+	case npcIntend:
+		p := s.copies[m.Op.Item]
+		if p.held() {
+			p.block("", m)
+			return
+		}
+		p.holder = m.Op.Ticket
+		s.Send(c, p.holder.Via, pcLocks{p.holder.ID, m.Op.Item, true, maps.Clone(p.locked), maps.Clone(p.unlocked)})
+	case npcConfirm:
+		s.Send(c, from, npcResult{m.Op.Ticket.ID, s.copies[m.Op.Item].perform(c, m.Op)})
+	case npcPrepare: // only its host aborts an npc-transaction, so the vote is always yes
+		s.Send(c, from, npcResult{m.ID, true})
+	case npcDecision:
+		var blocked []model.Envelope
+		for _, item := range slices.Sorted(maps.Keys(s.copies)) {
+			if p := s.copies[item]; p.holder.ID == m.ID {
+				blocked = append(blocked, p.blocked...)
+				p.unlockNPC(m.Commit)
+			}
+		}
+		for _, e := range blocked {
+			s.handle(c, e.From, e.Msg)
+		}
+	}
+}
+
+// perform upgrades NPC_INTEND, and runs the operation on this copy, in place (4.1).
+func (p *partition) perform(c *model.Context, op npcOperation) bool {
+	clear(p.locked)
+	clear(p.unlocked)
+	p.exclusive = true
+	result := p.value / 2
+	if op.Double {
+		result = p.value * 2
+	}
+	if !p.safe(result - p.value) {
+		return false
+	}
+	c.Read(op.Ticket.ID, op.Item, p.version)
+	c.Write(op.Ticket.ID, op.Item)
+	p.changed, p.undoValue, p.undoVersion = true, p.value, p.version
+	p.value, p.version = result, op.Ticket.ID
+	return true
+}
+
+func (p *partition) unlockNPC(commit bool) {
+	if p.changed && !commit {
+		p.value, p.version = p.undoValue, p.undoVersion
+	}
+	p.locks = locks{locked: p.locked, unlocked: p.unlocked}
+}

@@ -1,0 +1,117 @@
+package reservation
+
+import (
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/model"
+	"github.com/onecopy-dev/onecopy/scenarios"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
+)
+
+type sites []model.Addr
+
+// constraint is that of 1.2, for items that lie between 0 and most.
+func (all sites) constraint(items []string, most int) model.Property[model.View] {
+	return model.Always("constraint", func(v model.View) bool {
+		for _, item := range items {
+			lower, upper := 0, 0
+			for _, addr := range all {
+				p := v.Node(addr).(*server).copies[item]
+				if lower, upper = lower+p.lower, upper+p.upper; !p.safe(0) {
+					return false
+				}
+			}
+			if lower < 0 || upper > most {
+				return false
+			}
+		}
+		return true
+	})
+}
+
+// ofActions is an invariant of the actions that all sites have taken for each
+// transaction, counted by item.
+func (all sites) ofActions(name string, holds func(allocated, released map[string]int) bool) model.Property[model.View] {
+	return model.Always(name, func(v model.View) bool {
+		for _, at := range all {
+			for id := range v.Node(at).(*server).log {
+				if !holds(all.actions(v, id)) {
+					return false
+				}
+			}
+		}
+		return true
+	})
+}
+
+func (all sites) actions(v model.View, id model.Txn) (allocated, released map[string]int) {
+	allocated, released = map[string]int{}, map[string]int{}
+	for _, addr := range all {
+		if r := v.Node(addr).(*server).log[id]; r != nil {
+			for item, n := range r.allocated {
+				allocated[item] += n
+			}
+			for item, n := range r.released {
+				released[item] += n
+			}
+		}
+	}
+	return allocated, released
+}
+
+func once(actions map[string]int) bool {
+	for _, n := range actions {
+		if n > 1 {
+			return false
+		}
+	}
+	return true
+}
+
+// settled says that no server that is up keeps a reservation in doubt for ever.
+func (all sites) settled() model.Property[model.View] {
+	inDoubt := func(v model.View) bool {
+		return slices.ContainsFunc(all, func(addr model.Addr) bool {
+			for _, r := range v.Node(addr).(*server).log {
+				if len(r.pending) > 0 && !v.Down(addr) {
+					return true
+				}
+			}
+			return false
+		})
+	}
+	return model.LeadsTo("settled", inDoubt, func(v model.View) bool { return !inDoubt(v) })
+}
+
+func (all sites) properties(items []string, most int, mobiles []model.Addr) []model.Property[model.View] {
+	return []model.Property[model.View]{
+		all.constraint(items, most),
+		// The two conditions of 3.2.
+		all.ofActions("atomic", func(allocated, released map[string]int) bool { return len(allocated) == 0 || len(released) == 0 }),
+		all.ofActions("released-once", func(_, released map[string]int) bool { return once(released) }),
+		all.ofActions("allocated-once", func(allocated, _ map[string]int) bool { return once(allocated) }),
+		model.Serializable(),
+		all.settled(),
+		model.NoDeadlock(func(v model.View) bool {
+			return !slices.ContainsFunc(mobiles, func(addr model.Addr) bool { return v.Node(addr).(*user).running() })
+		}),
+	}
+}
+
+func witnesses(v scenarios.Values, f model.Faults, copies int) []model.Property[model.View] {
+	pc, npc, moves := v.Int("pc"), v.Int("npc"), f.Handoffs > 0 && copies > 1
+	aborts := pc > 0 && termination(v["termination"]) != never
+	// The first mobile has a pc-transaction, and the last an npc-transaction.
+	both := pc > 0 && npc > 0 && v.Int("mobiles") > 1
+	return claim.Witnesses(v, []claim.Mark{
+		claim.If(pc > 0 && moves, allocatedElsewhere),
+		claim.If(pc > 0 && moves, releasedElsewhere),
+		claim.If(copies > 1 && (pc > v.Int("room")*v.Int("mobiles") || moves && pc > v.Int("room") && v.Int("room") == 1), repartitioned),
+		claim.If(pc+npc > 0 && f.Handoffs > 0, ackForwarded),
+		claim.If(aborts, abortedByServer),
+		claim.If(aborts, commitRefused),
+		claim.If(both, unlockAwaited),
+		claim.If(both, pcBlocked),
+		claim.If(npc > 0, npcCommitted),
+	})
+}

@@ -1,0 +1,34 @@
+package reservation
+
+import (
+	"testing"
+
+	"github.com/onecopy-dev/onecopy/internal/claimtest"
+	"github.com/onecopy-dev/onecopy/internal/fuzztest"
+)
+
+func TestClaims(t *testing.T) {
+	results := claimtest.Verify(t, Scenario(), map[string]int64{
+		"basic": 454_752, "proxy": 570_640, "proxy-atomic": 382_310, "proxy-released-once": 382_310, "proxy-settles": 382_310,
+		"all-copy-atomic": 104_309, "all-copy-settles": 104_309, "npc": 101_074, "npc-basic": 72_160, "npc-constraint": 83_569,
+		"double-release-repaired": 88_622, "all-copy-repaired": 88_622, "all-copy-repaired-settles": 88_622,
+		"eager-allocation-repaired": 10_079, "resent-commit-proxy": 837_654, "intend-in-order": 97_420,
+	})
+	for name, story := range map[string][][]string{
+		"example-3.1":           {{abortedByServer}, {"server0 receives pcOperation", "server1 receives pcEnd", allocatedElsewhere}},
+		"double-release":        {{"server1 receives abortRequest", "server1 receives pcEnd", releasedElsewhere}, {abortedByServer}},
+		"eager-allocation":      {{"N1@mobile0 aborts", allocatedElsewhere}},
+		"limit-all-copy-blocks": {{"crashes", "for ever", "abortRequest"}},
+		"limit-proxy-blocks":    {{"server0 crashes", "for ever", "proxyRequest"}},
+		"limit-resent-commit":   {{"enters the cell", "T1@mobile0 commits", "T1@mobile0 commits"}},
+		"limit-intend-deadlock": {{"receives npcIntend", "receives npcIntend"}},
+	} {
+		for _, texts := range story {
+			claimtest.WantStory(t, name, results[name].Counterexample, texts...)
+		}
+	}
+}
+
+func Fuzz(f *testing.F) {
+	fuzztest.Target(f, Scenario(), "servers=4 copies=3 mobiles=4 items=2 pc=8 npc=2 handoffs=6 disconnects=2 crashes=1 termination=all-copy voted=leave")
+}

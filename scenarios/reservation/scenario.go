@@ -1,0 +1,88 @@
+package reservation
+
+import (
+	"github.com/onecopy-dev/onecopy/model"
+	"github.com/onecopy-dev/onecopy/scenarios"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/workload"
+)
+
+// Scenario returns the algorithm with its claims.
+func Scenario() scenarios.Scenario {
+	return scenarios.Scenario{
+		Name:    "reservation",
+		Summary: "Partitioned data with reservations (Elmagarmid, Jing, Helal and Alonso)",
+		Params: []scenarios.Param{
+			{Name: "servers", Doc: "support stations", Default: "2", Min: 1, Max: 99},
+			{Name: "copies", Doc: "how many of them hold a copy of each item", Default: "2", Min: 1, Max: 99},
+			{Name: "mobiles", Doc: "mobile hosts", Default: "1", Min: 1, Max: 999},
+			{Name: "items", Doc: "partitioned data items", Default: "1", Min: 1, Max: 999},
+			{Name: "room", Doc: "how far each copy starts from each of its bounds", Default: "1", Min: 1, Max: 999_999},
+			{Name: "size", Doc: "operations of a transaction, at most", Default: "2", Min: 1, Max: 999},
+			{Name: "pc", Doc: "transactions of pc-operations, in all", Default: "2", Max: 999},
+			{Name: "npc", Doc: "transactions of npc-operations, in all", Default: "0", Max: 999},
+			{Name: "termination", Doc: "how a server aborts a transaction", Default: string(byProxy), Choices: []string{string(never), string(unilateral), string(allCopy), string(byProxy)}},
+			{Name: "handoffs", Doc: "moves to another cell", Default: "1", Max: 255},
+			{Name: "disconnects", Doc: "disconnections", Default: "0", Max: 255},
+			{Name: "crashes", Doc: "site failures", Default: "0", Max: 255},
+			{Name: "recovery", Doc: "whether a site that fails is sure to come back", Default: "sure", Choices: []string{"sure", "unsure"}},
+			{Name: "voted", Doc: "what a site does with a mobile's abort after its own vote", Default: "release", Choices: []string{"release", "leave"}},
+			{Name: "moved", Doc: "what a mobile does about an unanswered commit or abort", Default: "ask", Choices: []string{"ask", "resend"}},
+			{Name: "actions", Doc: "whether an allocation waits at a copy that is under NPC_LOCK", Default: "wait", Choices: []string{"wait", "eager"}},
+			{Name: "intend", Doc: "how NPC_INTEND is asked of the sites", Default: "at-once", Choices: []string{"at-once", "in-order"}},
+			claim.Mutants(freeRoom, ignoreVote, firstVote, proxyForgets, noIntend, noMatch),
+		},
+		Build:    build,
+		Promises: []string{"constraint", "atomic", "released-once", "allocated-once", "serializable"},
+		Claims:   claims(),
+	}
+}
+
+func build(v scenarios.Values) model.Model {
+	servers := workload.Names[model.Addr]("server", v.Int("servers"))
+	mobiles := workload.Names[model.Addr]("mobile", v.Int("mobiles"))
+	items, room := workload.Names("x", v.Int("items")), v.Int("room")
+	cfg := config{
+		sites: servers[:min(v.Int("copies"), len(servers))], nearby: map[model.Addr]model.Addr{},
+		termination: termination(v["termination"]), mutant: mutant(v["mutant"]),
+		leaveToAsker: v["voted"] == "leave", resend: v["moved"] == "resend", inOrder: v["intend"] == "in-order", eager: v["actions"] == "eager",
+	}
+	net := model.Network{
+		Nodes:           map[model.Addr]model.Node{},
+		Links:           model.FIFO | model.Reliable,
+		Cells:           model.Cells{Stations: servers, Mobiles: map[model.Addr]model.Addr{}},
+		Faults:          model.Faults{Disconnects: v.Int("disconnects"), Crashes: v.Int("crashes"), Crashable: servers},
+		Interchangeable: [][]model.Addr{mobiles},
+	}
+	if len(servers) > 1 {
+		net.Faults.Handoffs = v.Int("handoffs")
+	}
+	for i, addr := range servers {
+		cfg.nearby[addr] = cfg.sites[i%len(cfg.sites)]
+		s := &server{config: cfg, copies: map[string]*partition{}}
+		for _, item := range items {
+			if i < len(cfg.sites) {
+				s.copies[item] = &partition{value: room, upper: 2 * room}
+			}
+		}
+		net.Nodes[addr] = s
+	}
+	for i, addr := range mobiles {
+		net.Cells.Mobiles[addr] = servers[i%len(servers)]
+		net.Nodes[addr] = &user{
+			mobile: mobile{config: cfg}, items: items, size: min(v.Int("size"), len(items)),
+			pc:  workload.Share(v.Int("pc"), len(mobiles), i),
+			npc: workload.Share(v.Int("npc"), len(mobiles), len(mobiles)-1-i),
+		}
+	}
+	net.Properties = append(witnesses(v, net.Faults, len(cfg.sites)), sites(cfg.sites).properties(items, 2*room*len(cfg.sites), mobiles)...)
+	// A host may be lost for good (3.2).
+	unsure := v["recovery"] == "unsure"
+	net.Fairness = []model.Fairness[model.Step]{model.Optional(func(s model.Step) bool {
+		_, reconnects := s.Msg.(model.Moved)
+		_, acts := s.Msg.(userActs)
+		_, restarts := s.Msg.(model.Restart)
+		return acts || reconnects || restarts && unsure
+	})}
+	return net
+}

@@ -1,0 +1,187 @@
+package reservation
+
+import (
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/model"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/post"
+)
+
+// A server is a support station: a coordinator and, at a site, a database server.
+// This file has the actions of 3.1.
+type server struct {
+	config
+	post.Office
+	coordinator `onecopy:"stable"`
+
+	copies map[string]*partition `onecopy:"stable"`
+	log    map[model.Txn]*record `onecopy:"stable"`
+	// votes has the sites that have voted for an abort that this server asked for.
+	votes map[hostIsSilent]map[model.Addr]bool
+}
+
+// A partition is one server's copy of an item.
+type partition struct {
+	lower, value, upper int
+	// version is the last npc-transaction. Pc-operations commute with each other, so
+	// to the history they are reads of this version.
+	version model.Txn
+	locks
+}
+
+// A record is what the reservation log says of one transaction.
+type record struct {
+	proxy model.Addr
+	// pending has the reservations made here whose end this server has not learnt.
+	pending map[string]int
+	// allocated and released count this server's own actions on each item.
+	allocated, released map[string]int
+
+	committed, aborted bool
+	// votedOn and gone have the items on which this site voted to abort, and those that
+	// it knows to be released.
+	votedOn, gone map[string]bool
+	// grantedTo is kept by the proxy: the server that may allocate or release an item.
+	grantedTo map[string]model.Addr
+}
+
+func (s *server) record(id model.Txn) *record {
+	if s.log[id] == nil {
+		s.log[id] = &record{
+			pending: map[string]int{}, allocated: map[string]int{}, released: map[string]int{},
+			votedOn: map[string]bool{}, gone: map[string]bool{}, grantedTo: map[string]model.Addr{},
+		}
+	}
+	return s.log[id]
+}
+
+func (s *server) Handle(c *model.Context, from model.Addr, msg any) { s.Run(c, from, msg, s.handle) }
+
+func (s *server) handle(c *model.Context, from model.Addr, msg any) {
+	site := s.nearby[c.Self()]
+	switch m := msg.(type) {
+	case pcOperation:
+		if site != c.Self() {
+			c.Send(site, m)
+		} else if s.lockPC(c, m) {
+			s.reserve(c, m, c.Self())
+		}
+	case pcEnd:
+		if site != c.Self() {
+			c.Send(site, m)
+		} else if !s.postponed(from, m, m.Log...) {
+			s.end(c, m)
+		}
+	case roomRequest:
+		if s.postponed(from, m, m.For.Change) {
+			return
+		}
+		p := s.copies[m.For.Change.Item]
+		granted := p.safe(m.For.Change.Delta)
+		if granted && s.mutant != freeRoom {
+			*p.bound(m.For.Change.Delta) -= m.For.Change.Delta
+		}
+		c.Send(from, roomReply{m.For, granted})
+	case roomReply:
+		if m.Granted {
+			c.Mark(repartitioned)
+			*s.copies[m.For.Change.Item].bound(m.For.Change.Delta) += m.For.Change.Delta
+		}
+		s.reserve(c, m.For, from)
+	default:
+		s.coordinate(c, from, msg)
+		s.terminate(c, from, msg)
+		s.serveNPC(c, from, msg)
+	}
+}
+
+func (p *partition) safe(delta int) bool { return p.lower <= p.value+delta && p.value+delta <= p.upper }
+
+// bound returns the bound that a change moves the value towards.
+func (p *partition) bound(delta int) *int {
+	if delta > 0 {
+		return &p.upper
+	}
+	return &p.lower
+}
+
+// reserve makes the reservation if it is safe. If not, it asks the site after the one
+// last tried for room, as in the demarcation protocol, and fails when all have been asked.
+func (s *server) reserve(c *model.Context, op pcOperation, tried model.Addr) {
+	id, item, delta := op.Ticket.ID, op.Change.Item, op.Change.Delta
+	p := s.copies[item]
+	if !p.safe(delta) {
+		if next := s.sites[(slices.Index(s.sites, tried)+1)%len(s.sites)]; next != c.Self() {
+			c.Send(next, roomRequest{op})
+			return
+		}
+		s.unlockPC(c, id, item)
+		s.acknowledge(c, op.Ticket, false)
+		return
+	}
+	*p.bound(delta) -= delta
+	c.Read(id, item, p.version)
+	r := s.record(id)
+	r.pending[item], r.proxy = delta, op.Proxy
+	s.watch(c, hostIsSilent{id, item})
+	s.acknowledge(c, op.Ticket, true)
+}
+
+// end carries out a mobile's COMMIT or ABORT, as one atomic unit (3.3).
+func (s *server) end(c *model.Context, e pcEnd) {
+	if s.termination == byProxy {
+		s.Send(c, e.Proxy, proxyRequest{e})
+		return
+	}
+	id := e.Ticket.ID
+	r := s.record(id)
+	switch {
+	case !e.Commit:
+		s.release(c, id, slices.DeleteFunc(slices.Clone(e.Log), func(ch change) bool { return s.leaveToAsker && r.votedOn[ch.Item] }))
+	case r.aborted && s.mutant != ignoreVote:
+		c.Mark(commitRefused)
+		e.Commit = false
+	default:
+		s.allocate(c, id, e.Log)
+	}
+	s.acknowledge(c, e.Ticket, e.Commit)
+}
+
+// allocate and release skip what this server's own log shows to be done.
+func (s *server) allocate(c *model.Context, id model.Txn, log []change) {
+	r := s.record(id)
+	r.committed = true
+	for _, ch := range log {
+		if r.allocated[ch.Item] > 0 {
+			continue
+		}
+		p := s.copies[ch.Item]
+		c.Read(id, ch.Item, p.version)
+		p.value += ch.Delta
+		r.allocated[ch.Item]++
+		s.restore(c, id, ch, allocatedElsewhere)
+	}
+	c.Commit(id)
+}
+
+func (s *server) release(c *model.Context, id model.Txn, log []change) {
+	r := s.record(id)
+	r.aborted = true
+	for _, ch := range log {
+		if !r.gone[ch.Item] {
+			r.gone[ch.Item] = true
+			r.released[ch.Item]++
+			s.restore(c, id, ch, releasedElsewhere)
+		}
+	}
+	c.Abort(id)
+}
+
+// restore widens a bound here by as much as the reservation narrowed one, wherever that was.
+func (s *server) restore(c *model.Context, id model.Txn, ch change, elsewhere string) {
+	*s.copies[ch.Item].bound(ch.Delta) += ch.Delta
+	if !s.settle(c, hostIsSilent{id, ch.Item}) {
+		c.Mark(elsewhere)
+	}
+	s.unlockPC(c, id, ch.Item)
+}

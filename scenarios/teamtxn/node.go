@@ -1,0 +1,269 @@
+package teamtxn
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// A node is a simple mobile node. This file has its life as a root or a player (B.2,
+// B.3), and cluster.go its dealings with players of its own.
+type node struct {
+	config
+	task     *task // nil unless it is engaged
+	selected bool  // for a recovery
+	// asked has the transactions for which it has sought a DAA. It releases those that it does not need.
+	asked map[ptid]bool
+
+	// serial numbers the transactions that it has spawned.
+	serial int `onecopy:"stable"`
+	// journal has a line for each transaction that it has run. Only properties read it.
+	journal []entry `onecopy:"stable"`
+	crashed bool    `onecopy:"stable"`
+}
+
+// A task is the transaction that a node is running.
+type task struct {
+	assignment
+	phase phase
+	daa   model.Addr
+	after model.Addr // see flushLog
+
+	// Each instruction that is not done is open to volunteers, or the node's own, or a job's.
+	open, own []int
+	jobs      map[ptid]*job // the Pending Job Table
+
+	commits bool // what a root that is concluding has decided
+}
+
+type phase string
+
+const (
+	reading    phase = "reading"
+	seekingDAA phase = "seeking a DAA"
+	working    phase = "working"
+	splitting  phase = "splitting"
+	replaying  phase = "awaiting a replay"
+	concluding phase = "concluding"
+)
+
+func (t *task) root() bool { return t.PTID == ptid{} }
+
+func (n *node) Handle(c *model.Context, from model.Addr, msg any) {
+	switch m := msg.(type) {
+	case model.Restart:
+		n.crashed = true
+	case reqPlayer:
+		if n.task == nil {
+			c.Send(from, repPlayer{})
+		}
+	case work:
+		if n.task != nil {
+			return // the sender's timer, or its DAA's, will tell
+		}
+		if n.engage(c, m.Job, m.DAA); m.DAA != "" {
+			n.task.after = from
+		}
+		n.begin(c)
+	case reqRcvCoordy:
+		if n.task == nil {
+			c.Send(from, repRcvCoordy(m))
+		}
+	case ackRcvCoordy:
+		n.selected = true
+	case rcvWork:
+		if n.selected && n.task == nil {
+			n.recover(c, from, m.Job)
+		}
+		n.selected = false
+	case repDAA:
+		switch t := n.task; {
+		case t != nil && t.PTID == m.PTID && t.phase == seekingDAA:
+			t.daa = from
+			c.CancelTimer(requestTimer{})
+			n.begin(c)
+		case n.asked[m.PTID] && (t == nil || t.PTID != m.PTID || t.daa != from):
+			c.Send(from, cancelDAA{PTID: m.PTID})
+		}
+	default:
+		if n.task != nil {
+			n.run(c, from, msg)
+		}
+	}
+}
+
+func (n *node) run(c *model.Context, from model.Addr, msg any) {
+	t := n.task
+	switch m := msg.(type) {
+	case requestTimer:
+		n.request(c)
+	case itemValues:
+		if t.phase == reading {
+			t.Items = m.Items
+			c.CancelTimer(requestTimer{})
+			n.begin(c)
+		}
+	case concluded:
+		if m.Root == n.txn(c) {
+			n.leave(c, commit{t.PTID, t.after})
+		}
+	case logFlushTimer:
+		if c.SetTimeout(m, period); !t.root() {
+			c.Send(t.Parent, flushLog{PTID: t.PTID})
+		}
+		if t.daa != "" {
+			c.Send(t.daa, flushLog{t.PTID, t.Done, t.after})
+		}
+	case workerThread:
+		i := t.own[0]
+		t.own, t.Done[i] = t.own[1:], update{t.Items[i], t.Items[i].Value + 1, c.Self()}
+		n.proceed(c)
+	case kill:
+		if m.PTID == t.PTID {
+			n.line().killedBy = from
+			n.killAll(c)
+			n.end(killed)
+			n.leave(c, cancelDAA{t.PTID, t.after})
+		}
+	case replay:
+		if m.PTID == t.PTID && t.phase == replaying {
+			n.begin(c)
+		}
+	default:
+		n.coordinate(c, from, msg)
+	}
+}
+
+// txn names the running root in the history.
+func (n *node) txn(c *model.Context) model.Txn {
+	return model.Txn{Node: c.Self(), Name: "root" + strconv.Itoa(len(n.journal))}
+}
+
+func (n *node) engage(c *model.Context, a assignment, daa model.Addr) {
+	n.task = &task{assignment: a, daa: daa, jobs: map[ptid]*job{}}
+	n.journal = append(n.journal, entry{ptid: a.PTID, parent: a.Parent, players: map[ptid]fate{}, accepted: map[ptid]report{}})
+	c.SetTimeout(logFlushTimer{}, period)
+}
+
+// recover goes on from a log. A root's log names the database, and has no image of it (3.3.4).
+func (n *node) recover(c *model.Context, daa model.Addr, a assignment) {
+	if c.Mark(recovered); len(a.Done) > 0 {
+		c.Mark(redone)
+	}
+	if n.engage(c, a, daa); n.task.root() {
+		n.task.phase = reading
+		n.request(c)
+	} else {
+		n.begin(c)
+	}
+}
+
+// begin finds a DAA, if the node is to be a coordinator, and then starts on the work.
+func (n *node) begin(c *model.Context) {
+	t := n.task
+	distributes := t.Level < n.levels
+	if t.daa == "" && (t.root() || distributes) {
+		t.phase, n.asked[t.PTID] = seekingDAA, true
+		n.request(c)
+		return
+	}
+	t.phase = working
+	left := slices.DeleteFunc(slices.Sorted(maps.Keys(t.Items)), func(i int) bool { _, done := t.Done[i]; return done })
+	if distributes {
+		n.offer(c, left)
+	} else {
+		t.own = left
+	}
+	n.proceed(c)
+}
+
+// request asks for what the phase waits for, until it comes.
+func (n *node) request(c *model.Context) {
+	c.SetTimeout(requestTimer{}, period)
+	switch t := n.task; t.phase {
+	case seekingDAA:
+		broadcast(c, n.agents, reqDAA{t.assignment})
+	case reading:
+		c.Send(databaseAddr, readItems{})
+	case concluding:
+		c.Send(databaseAddr, conclude{n.txn(c), t.commits, t.Done})
+	}
+}
+
+// proceed keeps the worker thread going, and commits when nothing is left.
+func (n *node) proceed(c *model.Context) {
+	t := n.task
+	if len(t.own) > 0 {
+		c.SetTimer(workerThread{}, instructionTime)
+		return
+	}
+	if len(t.open) > 0 || len(t.jobs) > 0 && n.mutant != earlyCommit {
+		return
+	}
+	n.line().reported, n.line().assigned = t.Done, len(t.Items)
+	if n.end(committed); t.root() {
+		t.phase, t.commits = concluding, true
+		n.request(c)
+		return
+	}
+	c.Send(t.Parent, delegate{t.PTID, t.Done})
+	n.leave(c, commit{t.PTID, t.after})
+}
+
+// abort ends the transaction of the node's own accord.
+func (n *node) abort(c *model.Context) {
+	t := n.task
+	if n.mutant != noKill {
+		n.killAll(c)
+	}
+	if n.end(aborted); t.root() {
+		n.halt(c, concluding)
+		n.request(c)
+		return
+	}
+	c.Send(t.Parent, abort{t.PTID})
+	n.leave(c, cancelDAA{t.PTID, t.after})
+}
+
+// rollBack undoes a player's work, and waits to be given it again.
+func (n *node) rollBack(c *model.Context) {
+	n.halt(c, replaying)
+	clear(n.task.Done)
+	c.Send(n.task.Parent, rollback{n.task.PTID})
+	c.SetTimeout(responseTimer{}, period) // the job is still at hand, if REPLAY does not come
+}
+
+// split looks for a successor, which gets all that is not done (2.5).
+func (n *node) split(c *model.Context) {
+	n.killAll(c)
+	n.halt(c, splitting)
+	if t := n.task; t.daa != "" {
+		c.Send(t.daa, flushLog{t.PTID, t.Done, t.after})
+	}
+	broadcast(c, n.nodes, reqPlayer{})
+	c.SetTimeout(responseTimer{}, period)
+}
+
+func (n *node) halt(c *model.Context, next phase) {
+	t := n.task
+	for id := range t.jobs {
+		c.CancelTimer(playerResponseTimer{id})
+	}
+	clear(t.jobs)
+	t.phase, t.open, t.own = next, nil, nil
+	c.CancelTimer(workerThread{})
+	c.CancelTimer(responseTimer{})
+}
+
+// leave frees the node, with a last packet to its DAA if there is one.
+func (n *node) leave(c *model.Context, farewell any) {
+	if n.task.daa != "" && farewell != nil {
+		c.Send(n.task.daa, farewell)
+	}
+	n.halt(c, "")
+	n.task = nil
+	c.CancelTimer(logFlushTimer{})
+	c.CancelTimer(requestTimer{})
+}

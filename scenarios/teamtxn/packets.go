@@ -1,0 +1,111 @@
+// Package teamtxn is the team transaction model of Varshney, "Implementation of a
+// Collaborative Transaction Processing System on MANET".
+//
+// A root node shares a job out among volunteers, its players, which may do the
+// same as coordinators of their own. Results are delegated upwards, and only the
+// root commits them to the database. Each coordinator flushes its log to a data
+// access agent (DAA), which finds it a successor when it falls silent. Numbers in
+// comments are the thesis's sections.
+package teamtxn
+
+import "github.com/onecopy-dev/onecopy/model"
+
+// A ptid names a player transaction, by the coordinator that spawned it. A successor
+// goes on under the same name. The zero ptid is the root's: a run has one TTID.
+type ptid struct {
+	Issuer model.Addr
+	Serial int
+}
+
+// A datum is the state of an item. Instruction i of the job adds 1 to item i.
+type datum struct {
+	Value  int
+	Writer model.Txn
+}
+
+// An update is the log record of an instruction (3.3.4).
+type update struct {
+	Before datum
+	After  int
+	By     model.Addr
+}
+
+// An assignment is what a node needs to begin a transaction, or to go on with one.
+type assignment struct {
+	PTID   ptid
+	Parent model.Addr
+	// Level is the number of coordinators above.
+	Level int
+	// Items is the work set, by instruction, and Done the part of it that is finished.
+	Items map[int]datum
+	Done  map[int]update
+}
+
+// The packets of appendix A.
+type (
+	reqDAA    struct{ Job assignment }
+	repDAA    struct{ PTID ptid }
+	cancelDAA release
+	reqPlayer struct{}
+	repPlayer struct{}
+	// work also carries a split. The successor then takes over the sender's log at DAA.
+	work struct {
+		Job assignment
+		DAA model.Addr
+	}
+	commit   release
+	delegate struct {
+		PTID   ptid
+		Report map[int]update
+	}
+	abort struct{ PTID ptid }
+	// flushLog has no updates on its way to a parent, which uses none before the report.
+	flushLog struct {
+		PTID ptid
+		Done map[int]update
+		// After is the node that split, if the sender is its successor.
+		After model.Addr
+	}
+	rollback     struct{ PTID ptid }
+	replay       struct{ PTID ptid }
+	kill         struct{ PTID ptid }
+	nodeCrashed  struct{ PTID ptid }
+	reqRcvCoordy struct{ Of logKey }
+	repRcvCoordy struct{ Of logKey }
+	ackRcvCoordy struct{}
+	rcvWork      struct{ Job assignment }
+)
+
+// A release ends a DAA's service. After is as in flushLog.
+type release struct {
+	PTID  ptid
+	After model.Addr
+}
+
+// Between a root and the database.
+type (
+	readItems  struct{}
+	itemValues struct{ Items map[int]datum }
+	// conclude is the root's commit or abort. Root tells successive roots apart.
+	conclude struct {
+		Root    model.Txn
+		Commit  bool
+		Updates map[int]update
+	}
+	concluded struct{ Root model.Txn }
+)
+
+// The timers of 3.3.3 and B.1.
+type (
+	// requestTimer is the DAA Timer, and also repeats a request to the database.
+	requestTimer struct{}
+	// responseTimer is the Response Timer and the New Player Timer.
+	responseTimer       struct{}
+	logFlushTimer       struct{}
+	playerResponseTimer struct{ PTID ptid }
+	aliveTimer          struct{ Of logKey }
+	// workerThread runs one instruction, which may take any time.
+	workerThread struct{}
+	// discretion lets the transaction manager act on a whim (3.1).
+	discretion struct{}
+)
