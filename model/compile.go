@@ -23,7 +23,7 @@ func (n Network) compile(ctx context.Context, opts machine.Options) (machine.Mac
 		Restart: Restart{},
 		Moved:   func(from, to string) any { return Moved{Addr(from), Addr(to)} },
 		Addr:    reflect.TypeFor[Addr](),
-		Timed:   b.Timed,
+		Tick:    b.Tick,
 	}
 	for _, add := range []func() error{b.addNodes, b.addCells, b.addLinks, b.addCrashes, b.addSplits, b.addBudgets, b.addGroups} {
 		if err := add(); err != nil {

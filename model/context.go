@@ -35,7 +35,7 @@ func (c *Context) SetTimer(msg any, after time.Duration) { c.host.SetTimer(netwo
 // SetTimeout is like SetTimer, for a wait that should outlast the messages in
 // flight. It fires when no message can arrive anywhere, or earlier at the cost
 // of one of [Faults.EarlyTimeouts]. That keeps retries from filling the network.
-// A search ignores after, unless the network is [Network.Timed].
+// A search ignores after, unless the network has a [Network.Tick].
 func (c *Context) SetTimeout(msg any, after time.Duration) {
 	c.host.SetTimer(network.Timeout, msg, after)
 }

@@ -100,11 +100,11 @@ func randomNetwork(t *rapid.T) naive {
 	for range rapid.IntRange(0, 2).Draw(t, "faults") {
 		*budgets[rapid.IntRange(0, len(budgets)-1).Draw(t, "fault")]++
 	}
-	n.Timed = rapid.IntRange(0, 2).Draw(t, "timed") == 2
+	n.Tick = time.Duration(rapid.IntRange(0, 2).Draw(t, "timed") / 2)
 	n.Nodes = map[model.Addr]model.Node{}
 	links := map[[2]model.Addr]model.Link{}
 	for _, a := range n.addrs {
-		r := &robot{Seed: rapid.IntRange(0, 1<<20).Draw(t, "seed"), Station: slices.Contains(n.Cells.Stations, a), Impatient: n.Timed}
+		r := &robot{Seed: rapid.IntRange(0, 1<<20).Draw(t, "seed"), Station: slices.Contains(n.Cells.Stations, a), Impatient: n.Tick > 0}
 		r.Disk.Fuel = 3 - rapid.IntRange(0, 2).Draw(t, "fuel") - len(n.addrs)/4
 		peers := n.addrs
 		if n.Cells.Mobiles[a] != "" {
@@ -137,7 +137,7 @@ func TestNetworksAgreeWithANaiveSearch(t *testing.T) {
 		}
 		cells := n.Cells.Mobiles != nil
 		compared[fmt.Sprint("cells=", cells)]++
-		compared[fmt.Sprint("timed=", n.Timed)]++
+		compared[fmt.Sprint("timed=", n.Tick > 0)]++
 		workers := checker.Workers(rapid.IntRange(1, 3).Draw(t, "workers"))
 		check := func(p model.Property[model.View]) checker.Result {
 			n.Properties = []model.Property[model.View]{p}

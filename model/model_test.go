@@ -191,3 +191,20 @@ func TestHistoryProperties(t *testing.T) {
 		}
 	}
 }
+
+type twins struct{ A, B map[int]bool }
+
+func (w *twins) Handle(c *model.Context, _ model.Addr, msg any) {
+	if msg == (model.Start{}) {
+		w.B = w.A
+		c.SetTimer("add", 0)
+	} else {
+		w.A = w.B
+	}
+}
+
+func TestAnEmptyMapMayHaveAnAlias(t *testing.T) {
+	checker.Test(t, model.Network{Nodes: map[model.Addr]model.Node{"a": &twins{}}, Properties: []model.Property[model.View]{
+		model.NoDeadlock(func(model.View) bool { return true }),
+	}})
+}

@@ -87,7 +87,7 @@ func (c *naiveContext) SetTimer(msg any, _ time.Duration) {
 }
 
 func (c *naiveContext) SetTimeout(msg any, after time.Duration) {
-	if c.w.timers[c.self][msg.(int)] = (naiveTimer{kind: "timeout"}); c.Timed {
+	if c.w.timers[c.self][msg.(int)] = (naiveTimer{kind: "timeout"}); c.Tick > 0 {
 		c.w.timers[c.self][msg.(int)] = naiveTimer{"timed", after}
 	}
 }
@@ -206,7 +206,7 @@ func (n naive) timersOf(w world, quiet bool) (f future) {
 	return f
 }
 
-// timeOf lets time pass, a unit at a time, until a timed timeout is due.
+// timeOf lets one unit of time pass, unless a timed timeout is due.
 func timeOf(w world, quiet bool) (f future) {
 	later, left := w.clone(), func(w world) (all []time.Duration) {
 		for _, timers := range w.timers {
@@ -221,12 +221,10 @@ func timeOf(w world, quiet bool) (f future) {
 	if len(left(w)) == 0 || slices.Contains(left(w), 0) {
 		return f
 	}
-	for !slices.Contains(left(later), 0) {
-		for _, timers := range later.timers {
-			for msg, t := range timers {
-				if t.kind == "timed" {
-					timers[msg] = naiveTimer{t.kind, t.at - 1}
-				}
+	for _, timers := range later.timers {
+		for msg, t := range timers {
+			if t.kind == "timed" {
+				timers[msg] = naiveTimer{t.kind, t.at - 1}
 			}
 		}
 	}

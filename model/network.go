@@ -1,5 +1,7 @@
 package model
 
+import "time"
+
 // An Addr is the name of a node.
 type Addr string
 
@@ -41,10 +43,11 @@ type Network struct {
 	LinkBetween func(from, to Addr) Link
 	Cells       Cells
 	Faults      Faults
-	// Timed makes timeouts keep their durations, for heartbeats and leases. Time passes
-	// when no timeout is due and no message can arrive, or despite messages for one of
-	// [Faults.EarlyTimeouts]. A timed network is searched without partial-order reduction.
-	Timed      bool
+	// Tick, if it is set, makes timeouts keep their durations, for heartbeats and leases.
+	// Each must be a whole number of ticks. A tick passes when no timeout is due and no
+	// message can arrive, or despite messages for one of [Faults.EarlyTimeouts]. Such a
+	// network is searched without partial-order reduction.
+	Tick       time.Duration
 	Properties []Property[View]
 	// Fairness changes what [Eventually] and [LeadsTo] may assume. By default no
 	// message that can arrive, timer that can fire, restart, reconnection or healing

@@ -40,19 +40,22 @@ func TestTimedTimeouts(t *testing.T) {
 	}{
 		"durations are ignored": {false, 3 * time.Second, model.Faults{}, trusts, `"silence" fires`},
 		"beats come in time":    {true, 3 * time.Second, model.Faults{}, trusts, ""},
-		"a tie is a race":       {true, 2 * time.Second, model.Faults{}, trusts, "2s passes"},
+		"a tie is a race":       {true, 2 * time.Second, model.Faults{}, trusts, "1s passes"},
 		"one loss is too many":  {true, 3 * time.Second, model.Faults{Losses: 1}, trusts, "1s passes"},
 		"one loss is borne":     {true, 5 * time.Second, model.Faults{Losses: 1}, trusts, ""},
-		"a slow message":        {true, 3 * time.Second, model.Faults{EarlyTimeouts: 1}, trusts, "passes, with messages still in flight"},
+		"a slow message":        {true, 3 * time.Second, model.Faults{EarlyTimeouts: 3}, trusts, "passes, with messages still in flight"},
 		"time does not stop":    {true, 3 * time.Second, model.Faults{Crashes: 1, Crashable: []model.Addr{"heart"}}, detects, ""},
 	} {
 		net := model.Network{
-			Nodes: map[model.Addr]model.Node{"heart": &heart{}, "monitor": &monitor{patience: tc.patience}},
-			Timed: tc.timed, Faults: tc.faults, Properties: []model.Property[model.View]{tc.property},
+			Nodes:  map[model.Addr]model.Node{"heart": &heart{}, "monitor": &monitor{patience: tc.patience}},
+			Faults: tc.faults, Properties: []model.Property[model.View]{tc.property},
 			// The heart stays down, and no assumption of the user's excuses time.
 			Fairness: []model.Fairness[model.Step]{
 				model.Optional(func(s model.Step) bool { return s == model.Step{} || s.Msg == model.Restart{} }),
 			},
+		}
+		if tc.timed {
+			net.Tick = time.Second
 		}
 		var opts []checker.Option
 		if tc.faults.Crashes == 0 {
@@ -95,5 +98,33 @@ func TestTimersMayBeSetInMapOrder(t *testing.T) {
 	})
 	if r.States != 8 {
 		t.Errorf("got %d states, want one for each subset", r.States)
+	}
+}
+
+type sleeper struct{ Woke string }
+
+func (s *sleeper) Handle(c *model.Context, _ model.Addr, msg any) {
+	switch msg {
+	case model.Start{}:
+		c.SetTimeout("A", 10*time.Second)
+		c.SetTimer("T", 0)
+		return
+	case "T":
+		c.SetTimeout("B", 3*time.Second)
+		c.SetTimeout("C", 6*time.Second)
+	}
+	s.Woke += msg.(string)
+}
+
+func TestATimerMayFireBetweenTwoDeadlines(t *testing.T) {
+	net := model.Network{Nodes: map[model.Addr]model.Node{"a": &sleeper{}}, Tick: time.Second, Properties: []model.Property[model.View]{
+		model.Always("order", func(v model.View) bool { return v.Node("a").(*sleeper).Woke != "TBAC" }),
+	}}
+	if r, err := checker.Check(t.Context(), net); err != nil || r.Verdict != checker.Violated {
+		t.Errorf("got %v, %v", r, err)
+	}
+	net.Tick = 2 * time.Second
+	if _, err := checker.Check(t.Context(), net); err == nil || !strings.Contains(err.Error(), "not a whole number of ticks") {
+		t.Errorf("a timeout of 3s in ticks of 2s: got %v", err)
 	}
 }

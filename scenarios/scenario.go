@@ -20,6 +20,8 @@ import (
 type Scenario struct {
 	Name, Summary string
 	Params        []Param
+	// Validate, if it is set, refuses parameters that do not go together.
+	Validate func(Values) error
 	// Build returns the model for values that [Scenario.Resolve] returned.
 	Build func(Values) model.Model
 	// Promises names the properties that the protocol is meant to have, which
@@ -88,6 +90,11 @@ func (s Scenario) Resolve(set Values) (Values, error) {
 			return nil, fmt.Errorf("%s cannot have %s=%q; the values are: %s", s.Name, p.Name, v, p.Range())
 		}
 		values[p.Name] = v
+	}
+	if s.Validate != nil {
+		if err := s.Validate(values); err != nil {
+			return nil, fmt.Errorf("%s: %w", s.Name, err)
+		}
 	}
 	return values, nil
 }

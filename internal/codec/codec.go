@@ -92,6 +92,8 @@ type Encoder struct {
 	inKey   bool
 	// Opaque fields are passed over down to this depth, and refused below it.
 	opaqueWithin int
+	// sharedEmptyMap is set when an empty map has an alias, which a nil one cannot have.
+	sharedEmptyMap bool
 }
 
 // Append appends the encoding of *v to buf.
@@ -136,9 +138,9 @@ const (
 // A Decoder is scratch space for one goroutine. The zero value is ready.
 type Decoder struct {
 	Style Style
-	// SawEmptyMap and SawLargeMap are set when a map with no entry, or with
+	// sawEmptyMap and sawLargeMap are set when a map with no entry, or with
 	// several, is decoded. The caller resets them.
-	SawEmptyMap, SawLargeMap bool
+	sawEmptyMap, sawLargeMap bool
 
 	data []byte
 	seen []unsafe.Pointer

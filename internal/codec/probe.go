@@ -2,18 +2,21 @@ package codec
 
 import "strings"
 
+// Forget resets what d and e have seen.
+func (d *Decoder) Forget(e *Encoder) { d.sawEmptyMap, d.sawLargeMap, e.sharedEmptyMap = false, false, false }
+
 // Reruns returns the styles in which to decode a state again and rerun its
-// step, to find out whether the step is deterministic. It goes by what d has
-// seen since it was reset.
+// step, to find out whether the step is deterministic. It goes by what d and e have
+// seen since they were reset.
 //
 // A small Go map is iterated from a random one of eight slots, in the order of
 // filling. Three runs each way agree on two entries about 3 times in 1,000.
-func (d *Decoder) Reruns() []Style {
+func (d *Decoder) Reruns(e *Encoder) []Style {
 	styles := []Style{NilMaps, Flipped, 0, Flipped, 0, Flipped}
-	if !d.SawLargeMap {
+	if !d.sawLargeMap {
 		styles = styles[:2]
 	}
-	if !d.SawEmptyMap {
+	if !d.sawEmptyMap || e.sharedEmptyMap {
 		styles = styles[1:]
 	}
 	return styles

@@ -136,6 +136,7 @@ type mapPlan struct {
 func (m mapPlan) encode(e *Encoder, p unsafe.Pointer) *refusal {
 	v := reflect.NewAt(m.typ, p).Elem()
 	if e.alias(reference{address: v.UnsafePointer()}) {
+		e.sharedEmptyMap = e.sharedEmptyMap || v.Len() == 0
 		return nil
 	}
 	n := v.Len()
@@ -178,7 +179,7 @@ func (m mapPlan) decode(d *Decoder, p unsafe.Pointer) {
 		return
 	}
 	n := d.count()
-	d.SawEmptyMap, d.SawLargeMap = d.SawEmptyMap || n == 0, d.SawLargeMap || n > 1
+	d.sawEmptyMap, d.sawLargeMap = d.sawEmptyMap || n == 0, d.sawLargeMap || n > 1
 	if n == 0 && d.Style&NilMaps != 0 {
 		d.seen = append(d.seen, nil)
 		return

@@ -134,7 +134,7 @@ func (w *worker[S, A]) run(state []byte, style codec.Style, out *machine.Batch) 
 
 func (w *worker[S, A]) Expand(state []byte, out *machine.Batch) (*machine.Violation, error) {
 	first := out.Len()
-	w.dec.SawEmptyMap, w.dec.SawLargeMap = false, false
+	w.dec.Forget(&w.enc)
 	if v, err := w.run(state, 0, out); v != nil || err != nil {
 		out.Truncate(first)
 		return v, err
@@ -143,7 +143,7 @@ func (w *worker[S, A]) Expand(state []byte, out *machine.Batch) (*machine.Violat
 	if w.plain && !w.samples(w.expanded) {
 		return nil, nil
 	}
-	for _, style := range w.dec.Reruns() {
+	for _, style := range w.dec.Reruns(&w.enc) {
 		w.again.Reset()
 		w.again.Standing = out.Standing
 		v, err := w.run(state, style, &w.again)

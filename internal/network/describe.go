@@ -25,9 +25,9 @@ func (w *worker) describeMove(m *move) string {
 	case heal:
 		return "the partition heals"
 	case elapse:
-		return w.nextDue().String() + " passes"
+		return w.Tick.String() + " passes"
 	case elapseEarly:
-		return w.nextDue().String() + " passes, with messages still in flight"
+		return w.Tick.String() + " passes, with messages still in flight"
 	}
 	in := w.inputs.get(m.input)
 	switch m.kind {

@@ -8,6 +8,9 @@ import (
 // In a timed network a timeout holds the time that it has left, so a state has no
 // clock, and a protocol that beats for ever has finitely many.
 
+// maxTicks bounds a timeout, since each tick is a state.
+const maxTicks = 100_000
+
 // nextDue returns the least time that any timeout has left, or never.
 func (w *worker) nextDue() time.Duration {
 	least := never
@@ -28,26 +31,21 @@ func (w *worker) timeMoves(quiet bool) {
 	}
 }
 
-type aging struct {
-	local uint32
-	by    time.Duration
-}
-
-// elapse shortens every timeout in w.next, until the first is due.
+// elapse shortens every timeout in w.next by a tick. To go straight to the next that is
+// due would leave no room for a timer, or a restart, in between.
 func (w *worker) elapse() {
-	by := w.nextDue()
 	for node, l := range w.here {
 		if l.due == never {
 			continue
 		}
-		key := aging{w.now.locals[node], by}
+		key := w.now.locals[node]
 		id, known := w.aged[key]
 		if !known {
 			older := *l
 			older.timers = slices.Clone(l.timers)
 			for i := range older.timers {
 				if t := &older.timers[i]; t.kind == Timeout {
-					t.at -= by
+					t.at -= w.Tick
 				}
 			}
 			id = w.internLocal(older)

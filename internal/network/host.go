@@ -131,10 +131,12 @@ func (r *run) SetTimer(kind TimerKind, msg any, when time.Duration) {
 	if kind == Alarm && r.alarm != nil && when <= r.alarm.at {
 		r.refuse(fmt.Errorf("it is %v, and it sets the alarm %s for %v; an alarm takes a time on the clock, not a delay", r.alarm.at, show.Value(msg), when))
 	}
-	if kind == Timer || kind == Timeout && !r.Timed {
+	if kind == Timer || kind == Timeout && r.Tick == 0 {
 		when = 0 // the search ignores this duration
 	}
-	when = min(when, never-1)
+	if kind == Timeout && r.Tick > 0 && (when%r.Tick != 0 || when/r.Tick > maxTicks) {
+		r.refuse(fmt.Errorf("it sets the timeout %s to %v, which is not a whole number of ticks of %v, up to %d", show.Value(msg), when, r.Tick, maxTicks))
+	}
 	r.effects = append(r.effects, effect{kind: timerSet, data: r.message(msg), timer: kind, when: when})
 }
 

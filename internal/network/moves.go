@@ -28,7 +28,7 @@ const (
 	restart
 	heal
 	reconnect
-	elapse // time passes, until a timeout is due
+	elapse // a tick passes
 
 	// From here on, moves are faults, in the order of their budgets.
 	lose
@@ -82,7 +82,7 @@ func (w *worker) enumerate() error {
 	for node := range w.here {
 		w.timerMoves(node, quiet, earliest)
 	}
-	if w.Timed {
+	if w.Tick > 0 {
 		w.timeMoves(quiet)
 	}
 	for node := range w.here {
@@ -160,7 +160,7 @@ func (w *worker) timerMoves(node int, quiet bool, earliest time.Duration) {
 	timers := w.here[node].timers
 	for i := range timers {
 		switch t := &timers[i]; {
-		case t.kind == Timeout && w.Timed:
+		case t.kind == Timeout && w.Tick > 0:
 			if t.at == 0 {
 				w.offer(fire, node, t.input).timer = t.kind
 			}

@@ -58,7 +58,10 @@ func Compile(ctx context.Context, spec Spec, rules []machine.Rule[*View], opts m
 	if err != nil {
 		return nil, err
 	}
-	opts.Reduce = opts.Reduce && !spec.Timed // no step is private where it may hold up time
+	if spec.Tick < 0 {
+		return nil, fmt.Errorf("the Tick is %v, which is negative", spec.Tick)
+	}
+	opts.Reduce = opts.Reduce && spec.Tick == 0 // no step is private where it may hold up time
 	// A proof must not seem to cover a fault that never happened.
 	var spent [NumFaults]int
 	for fault, budget := range spec.Budget {

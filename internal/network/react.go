@@ -87,12 +87,12 @@ func (w *worker) explore(l *local, in *input) ([]outcome, error) {
 
 // runTested runs a handler, and then again to see that it does the same.
 func (w *worker) runTested(l *local, in *input, choices []int, ask func(int) int) (*run, error) {
-	w.dec.SawEmptyMap, w.dec.SawLargeMap = false, false
+	w.dec.Forget(&w.enc)
 	r := w.run(l, in, choices, ask, 0)
 	if r.mistake != nil || w.live[l.node] != nil {
 		return r, r.mistake
 	}
-	for _, style := range w.dec.Reruns() {
+	for _, style := range w.dec.Reruns(&w.enc) {
 		if again := w.run(l, in, r.choices, nil, style); !r.same(again) && !style.Excuses(again.failure) {
 			return nil, fmt.Errorf("%w: the handler gave two results; %s", machine.ErrNondeterministic, machine.Suspects)
 		}

@@ -23,8 +23,8 @@ type Spec struct {
 	// Links is indexed by sender, then by receiver.
 	Links  [][]Link
 	Budget [NumFaults]uint8
-	// Timed makes timeouts keep their durations.
-	Timed bool
+	// Tick, unless it is 0, makes timeouts keep their durations, in this unit.
+	Tick time.Duration
 	// Splits lists the partitions; each says which side every node is on.
 	Splits [][]bool
 	// Groups lists the sets of interchangeable nodes, and Addr is the type of their names.
@@ -84,7 +84,7 @@ type TimerKind uint8
 // The kinds of timer.
 const (
 	Timer   TimerKind = iota // at any time
-	Timeout                  // when no message can arrive, or else as a fault; if Timed, when it is due
+	Timeout                  // when no message can arrive, or else as a fault; with a Tick, when it is due
 	Alarm                    // when no node has an alarm for an earlier time
 )
 

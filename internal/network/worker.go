@@ -25,7 +25,7 @@ type worker struct {
 	pushed   memo[uint32]
 	extended memo[uint32]
 	arrived  map[arrival]uint32
-	aged     map[aging]uint32
+	aged     map[uint32]uint32
 
 	labeller *labeller // if there are goals
 	renamer  *renamer  // if the search is by symmetry
@@ -60,7 +60,7 @@ func (n *network) newWorker() *worker {
 		here:    make([]*local, len(n.Nodes), len(n.Nodes)+8),
 		reached: make([]bool, len(n.rules), len(n.rules)+64),
 		reacted: newMemo[[]outcome](64), pushed: newMemo[uint32](64), extended: newMemo[uint32](64),
-		arrived: map[arrival]uint32{}, aged: map[aging]uint32{},
+		arrived: map[arrival]uint32{}, aged: map[uint32]uint32{},
 	}
 	if w.view.w = w; n.goals != nil {
 		w.labeller = newLabeller(w)

@@ -26,7 +26,10 @@ func claims() []scenarios.Claim {
 		serializable.Theorem("updates-alone", "clients=2 queries=0 updates=2 server-updates=1 window=1"),
 		serializable.Theorem("one-client"),
 		serializable.Theorem("one-client-current", current, "updates=0 server-updates=3"),
-		serializable.Theorem("window-zero", "window=0 clients=2 updates=0"),
+		// These have the bounds of the findings, so that the window alone makes the difference.
+		serializable.Theorem("whole-window", window, "window=9"),
+		serializable.Theorem("window-zero", window, "window=0 losses=1"),
+		serializable.Theorem("window-zero-two-clients", two, "window=0"),
 		serializable.Mutant("no-purge"),
 		serializable.Mutant("no-check"),
 		serializable.Mutant("no-read-edges"),
@@ -34,6 +37,7 @@ func claims() []scenarios.Claim {
 		serializable.Mutant("no-t-min", "window=0 updates=0"),
 		serializable.Finding("finite-window", window),
 		serializable.Repair("finite-window-repaired", window, "cutoff=beyond losses=1"),
+		serializable.Repair("finite-window-by-order", window, "precedes=earlier"),
 		serializable.Finding("two-clients", two),
 		serializable.Repair("two-clients-repaired", two, "precedes=earlier"),
 		serializable.Finding("own-write", own),
@@ -43,6 +47,7 @@ func claims() []scenarios.Claim {
 		claim.Deep(serializable.Theorem("small-cache", "objects=3 cache=2 size=3 updates=0 disconnects=1")),
 		claim.Deep(serializable.Repair("both-repaired", "clients=2 window=1 precedes=earlier")),
 		claim.Deep(serializable.Repair("both-repaired-current", two, current, "window=1 precedes=earlier losses=1")),
+		unreduced(serializable.Theorem("whole-window-current", windowCurrent, "window=9")),
 		unreduced(serializable.Finding("finite-window-current", windowCurrent)),
 		unreduced(serializable.Repair("finite-window-current-repaired", windowCurrent, "cutoff=beyond")),
 	}

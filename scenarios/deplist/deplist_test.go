@@ -12,7 +12,8 @@ import (
 func TestClaims(t *testing.T) {
 	results := claimtest.Verify(t, Scenario(), map[string]int64{
 		"figure-2a": 30, "figure-2b": 25, "figure-2c": 19, "figure-2d": 34, "figure-4": 33, "updates-alone": 368_532,
-		"one-client": 720_994, "one-client-current": 210_203, "window-zero": 408_816, "finite-window-repaired": 264_244,
+		"one-client": 720_994, "one-client-current": 210_203, "whole-window": 118_479, "window-zero": 265_537,
+		"window-zero-two-clients": 2_025_544, "finite-window-repaired": 264_244, "finite-window-by-order": 118_317,
 		"two-clients-repaired": 2_025_544, "own-write-repaired": 43_995,
 	})
 	// As in the claims' bounds, neither flaw needs a lost message.

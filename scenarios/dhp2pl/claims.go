@@ -16,13 +16,15 @@ func claims() []scenarios.Claim {
 		timed = "clients=1 transactions=1 temporal=2 refreshes=1 ticks=2 slack=2 disconnects=0"
 		// Three transactions that read, and may then write, one object.
 		hot   = "clients=3 transactions=3 objects=1 writes=read-first disconnects=0"
+		mixed = hot + " shipping=query slack=0"
 		three = "clients=3 transactions=3 slack=0 restarts=0 disconnects=0"
 		drift = hot + " protocol=aggressive similarity=1"
 	)
 	return []scenarios.Claim{
 		serializable.Theorem("dhp"),
-		atomic.Theorem("atomic"),
-		noDeadlock.Theorem("no-deadlock"),
+		atomic.Theorem("atomic", "disconnects=0"),
+		atomic.Theorem("atomic-disconnected", "shipping=query slack=0 restarts=0"),
+		noDeadlock.Theorem("no-deadlock", "disconnects=0"),
 		serializable.Theorem("hp", "protocol=hp disconnects=0 handoffs=1 size=1 writes=read-first"),
 		serializable.Theorem("query-shipping", queries, "writes=read-first slack=0 early=1"),
 		serializable.Theorem("prefetch", prefetch),
@@ -31,6 +33,9 @@ func claims() []scenarios.Claim {
 		fresh.Theorem("fresh", timed),
 		serializable.Theorem("aggressive-zero", "protocol=aggressive disconnects=0"),
 		serializable.Theorem("conservative-zero", "protocol=conservative disconnects=0"),
+		serializable.Theorem("aggressive-three", mixed, "protocol=aggressive"),
+		serializable.Theorem("conservative-three", mixed, "protocol=conservative"),
+		noDeadlock.Theorem("aggressive-ends", mixed, "protocol=aggressive"),
 		similar.Theorem("aggressive-pairs", "protocol=aggressive similarity=1 disconnects=0"),
 		similar.Theorem("conservative-pairs", "protocol=conservative similarity=1 disconnects=0"),
 		atomic.Mutant("restart-prepared", "disconnects=0"),
@@ -40,7 +45,7 @@ func claims() []scenarios.Claim {
 		fresh.Mutant("early-validity", timed),
 		serializable.Mutant("always-similar", "protocol=aggressive disconnects=0"),
 		noDeadlock.Finding("equal-priorities", "ties=equal disconnects=0"),
-		noDeadlock.Repair("equal-priorities-repaired", "ties=broken disconnects=0"),
+		noDeadlock.Repair("equal-priorities-repaired", "ties=broken"),
 		serializable.Finding("listing-no-wait", hot, "protocol=conservative listing=no-wait clients=2 transactions=2"),
 		serializable.Finding("listing-no-restart", hot, "protocol=conservative listing=no-restart"),
 		serializable.Repair("listing-repaired", hot, "protocol=conservative"),

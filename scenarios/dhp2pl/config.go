@@ -82,6 +82,7 @@ const (
 	prefetchUsed    = "operation on pre-fetched data"
 	deadlineMissed  = "deadline missed"
 	staleData       = "abort for stale data"
+	mixedHolders    = "holders both above and below a request"
 	similarConflict = "lock granted beside a conflicting one"
 )
 

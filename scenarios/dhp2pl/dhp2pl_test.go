@@ -9,10 +9,11 @@ import (
 
 func TestClaims(t *testing.T) {
 	results := claimtest.Verify(t, Scenario(), map[string]int64{
-		"dhp": 353_528, "atomic": 353_528, "no-deadlock": 353_528, "hp": 35_909, "query-shipping": 106_889, "prefetch": 126_177,
-		"cautious-waiting": 163_236, "timely": 32_352, "fresh": 32_352, "aggressive-zero": 38_841, "conservative-zero": 38_841,
-		"aggressive-pairs": 39_781, "conservative-pairs": 39_781, "equal-priorities-repaired": 38_841, "listing-repaired": 23_821,
-		"drift-repaired": 21_720,
+		"dhp": 353_528, "atomic": 38_841, "atomic-disconnected": 734_576, "no-deadlock": 38_841, "hp": 35_909,
+		"query-shipping": 106_889, "prefetch": 126_177, "cautious-waiting": 163_236, "timely": 32_352, "fresh": 32_352,
+		"aggressive-zero": 38_841, "conservative-zero": 38_841, "aggressive-three": 51_303, "conservative-three": 51_347,
+		"aggressive-ends": 51_303, "aggressive-pairs": 39_781, "conservative-pairs": 39_781, "equal-priorities-repaired": 353_528,
+		"listing-repaired": 23_821, "drift-repaired": 21_720,
 	})
 	for name, story := range map[string][]string{
 		"equal-priorities":   {blocked, blocked},

@@ -148,6 +148,7 @@ func (y system) witnesses(v scenarios.Values) []model.Property[model.View] {
 		claim.If(ranked && strict && y.maxRestarts > 0 && (goesBack || len(y.stations) > 1 && delayed), commitAfterAll),
 		claim.If(ranked && strict && y.protocol != hp && len(y.stations) > 1 && delayed, inherited),
 		claim.If(rivals && strict && y.protocol != hp && goesBack && v.Int("disconnects") > 0, suspected),
+		claim.If(ranked && strict && min(v.Int("clients"), v.Int("transactions")) > 2 && v["writes"] == "read-first" && goesBack, mixedHolders),
 		claim.If(global, globalCommit),
 		claim.If(shipping(v["shipping"]) == prefetch, prefetchUsed),
 		claim.If(v.Int("ticks") > 0, deadlineMissed),

@@ -91,6 +91,9 @@ func build(v scenarios.Values) model.Model {
 	if len(stations) > 1 {
 		net.Faults.Handoffs = v.Int("handoffs")
 	}
+	if shipping(v["shipping"]) == whole || cfg.protocol == hp || len(clients) == 1 { // no holder is ever watched
+		net.Faults.EarlyTimeouts = 0
+	}
 	time := clock{last: v.Int("ticks")}
 	for i, addr := range stations {
 		s := &sensor{

@@ -80,6 +80,9 @@ func (s *station) resolve(c *model.Context, o *object, w *waiter) (victim *attem
 			s.watch(c, h)
 		}
 	}
+	if len(sct) > 0 && len(higher) > 0 {
+		c.Mark(mixedHolders)
+	}
 	if s.protocol == conservative && len(higher) > 0 {
 		if s.listing == noRestart && len(w.waitsFor) == 0 {
 			w.waitsFor = slices.DeleteFunc(higher, func(h attempt) bool { return s.rank(w.Of, h) < 0 })

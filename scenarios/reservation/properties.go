@@ -70,17 +70,32 @@ func once(actions map[string]int) bool {
 
 // settled says that no server that is up keeps a reservation in doubt for ever.
 func (all sites) settled() model.Property[model.View] {
-	inDoubt := func(v model.View) bool {
-		return slices.ContainsFunc(all, func(addr model.Addr) bool {
-			for _, r := range v.Node(addr).(*server).log {
-				if len(r.pending) > 0 && !v.Down(addr) {
+	return all.ceases("settled", func(v model.View, at model.Addr, _ model.Txn, r *record) bool {
+		return len(r.pending) > 0 && !v.Down(at)
+	})
+}
+
+// returned says that every reservation is allocated or released in the end.
+func (all sites) returned() model.Property[model.View] {
+	return all.ceases("returned", func(v model.View, _ model.Addr, id model.Txn, r *record) bool {
+		allocated, released := all.actions(v, id)
+		return slices.ContainsFunc(r.reserved, func(item string) bool { return allocated[item]+released[item] == 0 })
+	})
+}
+
+// ceases says that whenever some record is open, there comes a time when none is.
+func (all sites) ceases(name string, open func(model.View, model.Addr, model.Txn, *record) bool) model.Property[model.View] {
+	some := func(v model.View) bool {
+		for _, at := range all {
+			for id, r := range v.Node(at).(*server).log {
+				if open(v, at, id, r) {
 					return true
 				}
 			}
-			return false
-		})
+		}
+		return false
 	}
-	return model.LeadsTo("settled", inDoubt, func(v model.View) bool { return !inDoubt(v) })
+	return model.LeadsTo(name, some, func(v model.View) bool { return !some(v) })
 }
 
 func (all sites) properties(items []string, most int, mobiles []model.Addr) []model.Property[model.View] {
@@ -92,6 +107,7 @@ func (all sites) properties(items []string, most int, mobiles []model.Addr) []mo
 		all.ofActions("allocated-once", func(allocated, _ map[string]int) bool { return once(allocated) }),
 		model.Serializable(),
 		all.settled(),
+		all.returned(),
 		model.NoDeadlock(func(v model.View) bool {
 			return !slices.ContainsFunc(mobiles, func(addr model.Addr) bool { return v.Node(addr).(*user).running() })
 		}),

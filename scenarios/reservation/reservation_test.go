@@ -9,15 +9,16 @@ import (
 
 func TestClaims(t *testing.T) {
 	results := claimtest.Verify(t, Scenario(), map[string]int64{
-		"basic": 454_752, "proxy": 570_640, "proxy-atomic": 382_310, "proxy-released-once": 382_310, "proxy-settles": 382_310,
-		"all-copy-atomic": 104_309, "all-copy-settles": 104_309, "npc": 101_074, "npc-basic": 72_160, "npc-constraint": 83_569,
-		"double-release-repaired": 88_622, "all-copy-repaired": 88_622, "all-copy-repaired-settles": 88_622,
-		"eager-allocation-repaired": 10_079, "resent-commit-proxy": 837_654, "intend-in-order": 97_420,
+		"basic": 654_480, "proxy": 7_252, "proxy-atomic": 199_530, "proxy-released-once": 524_748, "proxy-settles": 524_748,
+		"proxy-returns": 21_330, "all-copy-atomic": 265_122, "all-copy-settles": 104_309, "npc": 100_221, "npc-basic": 72_160,
+		"npc-constraint": 87_607, "double-release-repaired": 88_622, "all-copy-repaired": 88_622,
+		"all-copy-repaired-returns": 88_622, "eager-allocation-repaired": 44_377, "resent-commit-proxy": 1_644_394,
+		"intend-in-order": 97_420,
 	})
 	for name, story := range map[string][][]string{
 		"example-3.1":           {{abortedByServer}, {"server0 receives pcOperation", "server1 receives pcEnd", allocatedElsewhere}},
 		"double-release":        {{"server1 receives abortRequest", "server1 receives pcEnd", releasedElsewhere}, {abortedByServer}},
-		"eager-allocation":      {{"N1@mobile0 aborts", allocatedElsewhere}},
+		"eager-allocation":      {{"N1@mobile1 aborts", allocatedElsewhere}},
 		"limit-all-copy-blocks": {{"crashes", "for ever", "abortRequest"}},
 		"limit-proxy-blocks":    {{"server0 crashes", "for ever", "proxyRequest"}},
 		"limit-resent-commit":   {{"enters the cell", "T1@mobile0 commits", "T1@mobile0 commits"}},

@@ -16,6 +16,8 @@ type server struct {
 
 	copies map[string]*partition `onecopy:"stable"`
 	log    map[model.Txn]*record `onecopy:"stable"`
+	// proxied has the mobiles' requests that await a proxy's vote.
+	proxied []pcEnd `onecopy:"stable"`
 	// votes has the sites that have voted for an abort that this server asked for.
 	votes map[hostIsSilent]map[model.Addr]bool
 }
@@ -32,8 +34,9 @@ type partition struct {
 // A record is what the reservation log says of one transaction.
 type record struct {
 	proxy model.Addr
-	// pending has the reservations made here whose end this server has not learnt.
-	pending map[string]int
+	// reserved has the items reserved here, and pending those whose end this server has not learnt.
+	reserved []string
+	pending  map[string]int
 	// allocated and released count this server's own actions on each item.
 	allocated, released map[string]int
 
@@ -122,7 +125,7 @@ func (s *server) reserve(c *model.Context, op pcOperation, tried model.Addr) {
 	*p.bound(delta) -= delta
 	c.Read(id, item, p.version)
 	r := s.record(id)
-	r.pending[item], r.proxy = delta, op.Proxy
+	r.reserved, r.pending[item], r.proxy = append(r.reserved, item), delta, op.Proxy
 	s.watch(c, hostIsSilent{id, item})
 	s.acknowledge(c, op.Ticket, true)
 }
@@ -130,6 +133,7 @@ func (s *server) reserve(c *model.Context, op pcOperation, tried model.Addr) {
 // end carries out a mobile's COMMIT or ABORT, as one atomic unit (3.3).
 func (s *server) end(c *model.Context, e pcEnd) {
 	if s.termination == byProxy {
+		s.proxied = append(s.proxied, e)
 		s.Send(c, e.Proxy, proxyRequest{e})
 		return
 	}

@@ -29,6 +29,9 @@ func (s *server) settle(c *model.Context, key hostIsSilent) bool {
 func (s *server) terminate(c *model.Context, from model.Addr, msg any) {
 	switch m := msg.(type) {
 	case model.Restart:
+		for _, e := range s.proxied {
+			s.Send(c, e.Proxy, proxyRequest{e})
+		}
 		for id, r := range s.log {
 			for item := range r.pending {
 				s.watch(c, hostIsSilent{id, item})
@@ -128,6 +131,7 @@ func (s *server) obeyProxy(c *model.Context, v proxyVote) {
 	if ownAccord {
 		s.settle(c, hostIsSilent{id, e.Log[0].Item})
 	} else {
+		s.proxied = slices.DeleteFunc(s.proxied, func(asked pcEnd) bool { return asked.Ticket == e.Ticket })
 		s.acknowledge(c, e.Ticket, v.Granted == e.Commit)
 	}
 }

@@ -14,10 +14,12 @@ type agent struct {
 	suspects map[model.Addr]bool
 }
 
-// A logKey identifies a log by the transaction and the node that runs it (3.3.4).
+// A logKey identifies a log by the transaction and the node that it was made for (3.3.4).
 type logKey struct {
 	PTID ptid
 	Node model.Addr
+	// Recoveries tells it from an earlier log of the same node.
+	Recoveries int
 }
 
 // A teamLog is a log as analysis and redo leave it: the job, with the updates of the
@@ -30,22 +32,17 @@ type teamLog struct {
 func (a *agent) Handle(c *model.Context, from model.Addr, msg any) {
 	switch m := msg.(type) {
 	case reqDAA:
-		a.keep(c, logKey{m.Job.PTID, from}, m.Job)
+		a.keep(c, logKey{PTID: m.Job.PTID, Node: from}, m.Job)
 		c.Send(from, repDAA{m.Job.PTID})
 	case flushLog:
-		key := logKey{m.PTID, from}
-		if a.logs[key] == nil {
-			key.Node = m.After
-		}
-		if l := a.logs[key]; l != nil {
+		if l := a.logs[m.Log]; l != nil {
 			maps.Copy(l.job.Done, m.Done)
-			a.remove(c, key)
-			a.keep(c, logKey{m.PTID, from}, l.job)
+			a.keep(c, m.Log, l.job)
 		}
 	case commit:
-		a.release(c, from, release(m))
+		a.remove(c, m.Log)
 	case cancelDAA:
-		a.release(c, from, release(m))
+		a.remove(c, m.Log)
 
 	case aliveTimer: // it is set again, in case nobody volunteers
 		a.logs[m.Of].recovering, a.suspects[m.Of.Node] = true, true
@@ -58,13 +55,14 @@ func (a *agent) Handle(c *model.Context, from model.Addr, msg any) {
 			return
 		}
 		a.remove(c, m.Of)
-		a.keep(c, logKey{m.Of.PTID, from}, l.job)
+		key := logKey{m.Of.PTID, from, m.Of.Recoveries + 1}
+		a.keep(c, key, l.job)
 		job := l.job
 		if a.mutant == noRedo {
 			job.Done = nil
 		}
 		c.Send(from, ackRcvCoordy{})
-		c.Send(from, rcvWork{job})
+		c.Send(from, rcvWork{job, key})
 	}
 }
 
@@ -76,11 +74,4 @@ func (a *agent) keep(c *model.Context, key logKey, job assignment) {
 func (a *agent) remove(c *model.Context, key logKey) {
 	delete(a.logs, key)
 	c.CancelTimer(aliveTimer{key})
-}
-
-// release removes the sender's log, which is still under its predecessor's name if it
-// has not flushed since a split.
-func (a *agent) release(c *model.Context, from model.Addr, r release) {
-	a.remove(c, logKey{r.PTID, from})
-	a.remove(c, logKey{r.PTID, r.After})
 }

@@ -6,7 +6,7 @@ import (
 )
 
 func claims() []scenarios.Claim {
-	const exactlyOnce, oneOutcome, survives claim.About = "exactly-once", "one-outcome", "logged-work-survives"
+	const exactlyOnce, rootAtomic, survives claim.About = "exactly-once", "root-atomic", "logged-work-survives"
 	const ends, needed claim.About = "ends", "needed-recovery"
 	const (
 		// A root, a coordinator and a player, of which the last two may crash.
@@ -20,6 +20,7 @@ func claims() []scenarios.Claim {
 	all := []scenarios.Claim{
 		exactlyOnce.Theorem("exactly-once", chain),
 		exactlyOnce.Theorem("lossy-team", "nodes=2 losses=2 lossy=in-team"),
+		exactlyOnce.Theorem("late-packet", "nodes=2 job=1 crashes=0 late=1 patience=4"),
 		survives.Theorem("logged-work-survives", pair),
 		ends.Theorem("ends", chain),
 		ends.Theorem("root-recovers", pair),
@@ -28,30 +29,35 @@ func claims() []scenarios.Claim {
 	}
 	for _, axiom := range []claim.About{
 		"one-outcome", "serializable", "root-atomic", "players-end-first", "reports-all",
-		"accepts-reported", "abort-spreads", "killed-by-parent", "report-empties-view", "hands-off",
+		"accepts-reported", "abort-spreads", "killed-by-parent", "hands-off",
 	} {
-		all = append(all, axiom.Theorem(string(axiom), whims))
+		all = append(all, axiom.Theorem(string(axiom), whims), claim.Deep(axiom.Theorem(string(axiom)+"-3", whims, "nodes=3 job=1")))
 	}
 	return append(all,
 		claim.About("players-end-first").Mutant("early-commit", whims),
 		claim.About("hands-off").Mutant("keep-work", whims),
 		claim.About("accepts-reported").Mutant("accept-abort", whims),
 		claim.About("abort-spreads").Mutant("no-kill", whims),
+		claim.About("abort-spreads").Mutant("silent-kill", whims),
 		survives.Mutant("no-redo", pair),
 		ends.Mutant("no-player-timer", "nodes=2 levels=1"),
-		claim.About("serializable").Finding("wrong-suspicion", cut),
-		claim.About("serializable").Repair("wrong-suspicion-repaired", cut, "outcomes=one"),
+		exactlyOnce.Finding("wrong-suspicion", cut),
+		exactlyOnce.Repair("wrong-suspicion-repaired", cut, "outcomes=one"),
 		exactlyOnce.Finding("applied-twice", pair, "job=1"),
 		exactlyOnce.Repair("applied-twice-repaired", pair, "outcomes=one"),
+		rootAtomic.Finding("applied-after-abort", pair, "job=1 whims=abort"),
+		rootAtomic.Repair("applied-after-abort-repaired", pair, "job=1 whims=abort outcomes=one"),
+		ends.Finding("no-report", cut, "outcomes=one"),
+		ends.Repair("no-report-repaired", cut, "outcomes=one watch=renew"),
 		ends.Finding("no-volunteer", gone, "job=1"),
 		ends.Repair("no-volunteer-repaired", gone, "watch=renew"),
 		needed.Limit("lost-cancel", "nodes=1 agents=2 job=12 levels=0 patience=3 losses=1 lossy=to-agents"),
-		oneOutcome.Repair("lost-cancel-harmless", "nodes=2 agents=2 job=1 levels=1 crashes=0 losses=1 outcomes=one"),
+		exactlyOnce.Repair("lost-cancel-harmless", "nodes=2 agents=2 job=1 levels=1 crashes=0 losses=1 outcomes=one"),
 
 		claim.Deep(exactlyOnce.Theorem("three-nodes")),
-		claim.Deep(claim.About("players-end-first").Theorem("three-whims", chain, "levels=1 whims=any crashes=0")),
+		claim.Deep(exactlyOnce.Theorem("three-whims", whims, "nodes=3 job=1")),
 		claim.Deep(exactlyOnce.Repair("all-faults", pair, "job=1 losses=1 partitions=1 outcomes=one")),
 		claim.Deep(exactlyOnce.Repair("three-cut", cut, "nodes=3 outcomes=one")),
-		claim.Deep(claim.About("root-atomic").Repair("whims-and-crash", whims, "crashes=1 crashable=all outcomes=one")),
+		claim.Deep(rootAtomic.Repair("whims-and-crash", whims, "crashes=1 crashable=all outcomes=one")),
 	)
 }

@@ -22,7 +22,7 @@ func (n *node) coordinate(c *model.Context, from model.Addr, msg any) {
 	switch m := msg.(type) {
 	case repPlayer:
 		if t.phase == splitting {
-			c.Send(from, work{t.assignment, t.daa})
+			c.Send(from, work{t.assignment, t.daa, t.log})
 			n.end(walkedOut)
 			n.leave(c, nil)
 		}
@@ -35,9 +35,9 @@ func (n *node) coordinate(c *model.Context, from model.Addr, msg any) {
 		t.own, t.open = append(t.own, t.open...), nil
 		n.proceed(c)
 	case flushLog:
-		if j := t.jobs[m.PTID]; j != nil {
+		if j := t.jobs[m.Log.PTID]; j != nil {
 			j.player, j.recovering = from, false
-			n.watch(c, m.PTID)
+			n.watch(c, m.Log.PTID)
 		}
 	case rollback:
 		if t.jobs[m.PTID] != nil {
@@ -129,7 +129,10 @@ func (n *node) accept(c *model.Context, from model.Addr, id ptid, updates map[in
 }
 
 func (n *node) kill(c *model.Context, id ptid) []int {
-	c.Send(n.task.jobs[id].player, kill{id})
+	player := n.task.jobs[id].player
+	if n.line().killedAt[id] = player; n.mutant != silentKill {
+		c.Send(player, kill{id})
+	}
 	return n.close(c, id, killed)
 }
 

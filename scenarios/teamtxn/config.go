@@ -45,6 +45,7 @@ const (
 	keepWork     mutant = "keep-work"       // a coordinator also does what it has handed over
 	acceptAbort  mutant = "accept-abort"    // the work of a player that aborts counts as done
 	noKill       mutant = "no-kill"         // a coordinator that aborts leaves its players be
+	silentKill   mutant = "silent-kill"     // a kill is noted, and no KILL is sent
 	noRedo       mutant = "no-redo"         // recovery ignores the logged updates
 	noPlayerWait mutant = "no-player-timer" // a silent player is not noticed
 )
@@ -57,5 +58,7 @@ const (
 	reassigned    = "work reassigned"
 	recovered     = "coordinator recovered"
 	redone        = "logged work redone"
+	playerKilled  = "player killed"
+	tookOver      = "successor takes over after a split"
 	rootCommitted = "root commits"
 )

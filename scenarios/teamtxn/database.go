@@ -24,13 +24,12 @@ func (d *database) Handle(c *model.Context, from model.Addr, msg any) {
 	case readItems:
 		c.Send(from, itemValues{d.items})
 	case conclude:
-		c.Send(from, concluded{m.Root})
-		if _, repeated := d.outcomes[m.Root]; repeated || d.oneOutcome && len(d.outcomes) > 0 {
-			return
+		if _, repeated := d.outcomes[m.Root]; !repeated && (!d.oneOutcome || len(d.outcomes) == 0) {
+			if d.outcomes[m.Root] = m.Commit; m.Commit {
+				d.commit(c, m)
+			}
 		}
-		if d.outcomes[m.Root] = m.Commit; m.Commit {
-			d.commit(c, m)
-		}
+		c.Send(from, concluded{m.Root, d.committed()})
 	}
 }
 
@@ -43,4 +42,8 @@ func (d *database) commit(c *model.Context, m conclude) {
 	}
 	c.Mark(rootCommitted)
 	c.Commit(m.Root)
+}
+
+func (d *database) committed() bool {
+	return slices.Contains(slices.Collect(maps.Values(d.outcomes)), true)
 }

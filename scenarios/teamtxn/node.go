@@ -29,7 +29,7 @@ type task struct {
 	assignment
 	phase phase
 	daa   model.Addr
-	after model.Addr // see flushLog
+	log   logKey
 
 	// Each instruction that is not done is open to volunteers, or the node's own, or a job's.
 	open, own []int
@@ -63,9 +63,10 @@ func (n *node) Handle(c *model.Context, from model.Addr, msg any) {
 		if n.task != nil {
 			return // the sender's timer, or its DAA's, will tell
 		}
-		if n.engage(c, m.Job, m.DAA); m.DAA != "" {
-			n.task.after = from
+		if m.Job.Parent != from {
+			c.Mark(tookOver)
 		}
+		n.engage(c, m.Job, m.DAA, m.Log)
 		n.begin(c)
 	case reqRcvCoordy:
 		if n.task == nil {
@@ -75,7 +76,7 @@ func (n *node) Handle(c *model.Context, from model.Addr, msg any) {
 		n.selected = true
 	case rcvWork:
 		if n.selected && n.task == nil {
-			n.recover(c, from, m.Job)
+			n.recover(c, from, m.Job, m.Log)
 		}
 		n.selected = false
 	case repDAA:
@@ -85,7 +86,7 @@ func (n *node) Handle(c *model.Context, from model.Addr, msg any) {
 			c.CancelTimer(requestTimer{})
 			n.begin(c)
 		case n.asked[m.PTID] && (t == nil || t.PTID != m.PTID || t.daa != from):
-			c.Send(from, cancelDAA{PTID: m.PTID})
+			c.Send(from, cancelDAA{logKey{PTID: m.PTID, Node: c.Self()}})
 		}
 	default:
 		if n.task != nil {
@@ -107,14 +108,14 @@ func (n *node) run(c *model.Context, from model.Addr, msg any) {
 		}
 	case concluded:
 		if m.Root == n.txn(c) {
-			n.leave(c, commit{t.PTID, t.after})
+			n.leave(c, commit{t.log})
 		}
 	case logFlushTimer:
 		if c.SetTimeout(m, period); !t.root() {
-			c.Send(t.Parent, flushLog{PTID: t.PTID})
+			c.Send(t.Parent, flushLog{Log: logKey{PTID: t.PTID}})
 		}
 		if t.daa != "" {
-			c.Send(t.daa, flushLog{t.PTID, t.Done, t.after})
+			c.Send(t.daa, flushLog{t.log, t.Done})
 		}
 	case workerThread:
 		i := t.own[0]
@@ -122,10 +123,11 @@ func (n *node) run(c *model.Context, from model.Addr, msg any) {
 		n.proceed(c)
 	case kill:
 		if m.PTID == t.PTID {
+			c.Mark(playerKilled)
 			n.line().killedBy = from
 			n.killAll(c)
 			n.end(killed)
-			n.leave(c, cancelDAA{t.PTID, t.after})
+			n.leave(c, cancelDAA{t.log})
 		}
 	case replay:
 		if m.PTID == t.PTID && t.phase == replaying {
@@ -141,18 +143,21 @@ func (n *node) txn(c *model.Context) model.Txn {
 	return model.Txn{Node: c.Self(), Name: "root" + strconv.Itoa(len(n.journal))}
 }
 
-func (n *node) engage(c *model.Context, a assignment, daa model.Addr) {
-	n.task = &task{assignment: a, daa: daa, jobs: map[ptid]*job{}}
-	n.journal = append(n.journal, entry{ptid: a.PTID, parent: a.Parent, players: map[ptid]fate{}, accepted: map[ptid]report{}})
+func (n *node) engage(c *model.Context, a assignment, daa model.Addr, log logKey) {
+	if daa == "" {
+		log = logKey{PTID: a.PTID, Node: c.Self()}
+	}
+	n.task = &task{assignment: a, daa: daa, log: log, jobs: map[ptid]*job{}}
+	n.journal = append(n.journal, entry{ptid: a.PTID, parent: a.Parent, players: map[ptid]fate{}, accepted: map[ptid]report{}, killedAt: map[ptid]model.Addr{}})
 	c.SetTimeout(logFlushTimer{}, period)
 }
 
 // recover goes on from a log. A root's log names the database, and has no image of it (3.3.4).
-func (n *node) recover(c *model.Context, daa model.Addr, a assignment) {
+func (n *node) recover(c *model.Context, daa model.Addr, a assignment, log logKey) {
 	if c.Mark(recovered); len(a.Done) > 0 {
 		c.Mark(redone)
 	}
-	if n.engage(c, a, daa); n.task.root() {
+	if n.engage(c, a, daa, log); n.task.root() {
 		n.task.phase = reading
 		n.request(c)
 	} else {
@@ -209,7 +214,7 @@ func (n *node) proceed(c *model.Context) {
 		return
 	}
 	c.Send(t.Parent, delegate{t.PTID, t.Done})
-	n.leave(c, commit{t.PTID, t.after})
+	n.leave(c, commit{t.log})
 }
 
 // abort ends the transaction of the node's own accord.
@@ -224,7 +229,7 @@ func (n *node) abort(c *model.Context) {
 		return
 	}
 	c.Send(t.Parent, abort{t.PTID})
-	n.leave(c, cancelDAA{t.PTID, t.after})
+	n.leave(c, cancelDAA{t.log})
 }
 
 // rollBack undoes a player's work, and waits to be given it again.
@@ -240,7 +245,7 @@ func (n *node) split(c *model.Context) {
 	n.killAll(c)
 	n.halt(c, splitting)
 	if t := n.task; t.daa != "" {
-		c.Send(t.daa, flushLog{t.PTID, t.Done, t.after})
+		c.Send(t.daa, flushLog{t.log, t.Done})
 	}
 	broadcast(c, n.nodes, reqPlayer{})
 	c.SetTimeout(responseTimer{}, period)

@@ -45,26 +45,25 @@ type assignment struct {
 type (
 	reqDAA    struct{ Job assignment }
 	repDAA    struct{ PTID ptid }
-	cancelDAA release
+	cancelDAA struct{ Log logKey }
 	reqPlayer struct{}
 	repPlayer struct{}
-	// work also carries a split. The successor then takes over the sender's log at DAA.
+	// work also carries a split. The successor then writes to the sender's Log at DAA.
 	work struct {
 		Job assignment
 		DAA model.Addr
+		Log logKey
 	}
-	commit   release
+	commit   struct{ Log logKey }
 	delegate struct {
 		PTID   ptid
 		Report map[int]update
 	}
 	abort struct{ PTID ptid }
-	// flushLog has no updates on its way to a parent, which uses none before the report.
+	// flushLog has only the PTID on its way to a parent, which uses no update before the report.
 	flushLog struct {
-		PTID ptid
+		Log  logKey
 		Done map[int]update
-		// After is the node that split, if the sender is its successor.
-		After model.Addr
 	}
 	rollback     struct{ PTID ptid }
 	replay       struct{ PTID ptid }
@@ -73,14 +72,11 @@ type (
 	reqRcvCoordy struct{ Of logKey }
 	repRcvCoordy struct{ Of logKey }
 	ackRcvCoordy struct{}
-	rcvWork      struct{ Job assignment }
+	rcvWork      struct {
+		Job assignment
+		Log logKey
+	}
 )
-
-// A release ends a DAA's service. After is as in flushLog.
-type release struct {
-	PTID  ptid
-	After model.Addr
-}
 
 // Between a root and the database.
 type (
@@ -92,7 +88,11 @@ type (
 		Commit  bool
 		Updates map[int]update
 	}
-	concluded struct{ Root model.Txn }
+	// concluded gives the outcome that stands.
+	concluded struct {
+		Root      model.Txn
+		Committed bool
+	}
 )
 
 // The timers of 3.3.3 and B.1.

@@ -29,6 +29,15 @@ func ran(v model.View, at model.Addr, id ptid, fits func(entry) bool) bool {
 	return slices.ContainsFunc(nodeAt(v, at).journal, func(e entry) bool { return e.ptid == id && fits(e) })
 }
 
+func inFlight(v model.View, to model.Addr, k kill) bool {
+	for e := range v.InFlight() {
+		if packet, is := e.Msg.(kill); is && packet == k && e.To == to {
+			return true
+		}
+	}
+	return false
+}
+
 func within(part, whole map[int]update) bool {
 	for i, u := range part {
 		if whole[i] != u {
@@ -76,16 +85,18 @@ func (cfg *config) axioms() []model.Property[model.View] {
 			}
 			return true
 		}),
-		// 21: a coordinator that aborts has ended each player whose report it has not had.
-		cfg.ofEntries("abort-spreads", func(_ model.View, e entry) bool {
+		// 21: a coordinator that aborts has killed each player whose report it has not had. Where
+		// packets can be lost, the player may not hear of it.
+		cfg.ofEntries("abort-spreads", func(v model.View, e entry) bool {
+			for id, at := range e.killedAt {
+				if t := nodeAt(v, at).task; t != nil && t.PTID == id && !inFlight(v, at, kill{id}) {
+					return false
+				}
+			}
 			return e.fate != aborted && e.fate != killed || !slices.Contains(slices.Collect(maps.Values(e.players)), active)
 		}),
 		// 22
 		cfg.ofEntries("killed-by-parent", func(_ model.View, e entry) bool { return e.fate != killed || e.killedBy == e.parent }),
-		// 25: a player keeps nothing of what it has reported.
-		cfg.ofNodes("report-empties-view", func(_ model.View, n *node) bool {
-			return n.task == nil || n.task.root() || n.line().fate != committed
-		}),
 		// 26
 		cfg.ofNodes("hands-off", func(_ model.View, n *node) bool {
 			return n.task == nil || !slices.ContainsFunc(slices.Collect(maps.Values(n.task.jobs)), func(j *job) bool {
@@ -101,14 +112,13 @@ func (cfg *config) properties() []model.Property[model.View] {
 	}
 	rootLogged := func(v model.View) bool {
 		return someAgent(v, func(_ model.Addr, a *agent) bool {
-			return slices.ContainsFunc(cfg.nodes, func(at model.Addr) bool { return a.logs[logKey{Node: at}] != nil })
+			return slices.ContainsFunc(slices.Collect(maps.Keys(a.logs)), func(key logKey) bool { return key.PTID == ptid{} })
 		})
 	}
 	return append(cfg.axioms(),
 		model.Always("exactly-once", func(v model.View) bool {
-			committed := slices.Contains(slices.Collect(maps.Values(db(v).outcomes)), true)
 			for _, item := range db(v).items {
-				if item.Value > 1 || (item.Value == 1) != committed {
+				if item.Value > 1 || (item.Value == 1) != db(v).committed() {
 					return false
 				}
 			}
@@ -117,12 +127,10 @@ func (cfg *config) properties() []model.Property[model.View] {
 		// Whichever node runs a logged transaction has every update in its log.
 		model.Always("logged-work-survives", func(v model.View) bool {
 			return !someAgent(v, func(addr model.Addr, a *agent) bool {
-				for key, l := range a.logs {
-					if t := nodeAt(v, key.Node).task; t != nil && t.PTID == key.PTID && t.daa == addr && !within(l.job.Done, t.Done) {
-						return true
-					}
-				}
-				return false
+				return slices.ContainsFunc(cfg.nodes, func(at model.Addr) bool {
+					t := nodeAt(v, at).task
+					return t != nil && t.daa == addr && a.logs[t.log] != nil && !within(a.logs[t.log].job.Done, t.Done)
+				})
 			})
 		}),
 		model.Always("needed-recovery", func(v model.View) bool {
@@ -144,6 +152,8 @@ func (cfg *config) witnesses(v scenarios.Values, whims []whim) []model.Property[
 		claim.If(len(cfg.nodes) > 2 && cfg.levels > 1, subTeam),
 		claim.If(cfg.levels > 0 && v.Int("job") >= len(cfg.nodes), workedAlone),
 		claim.If(team && (v.Int("partitions") > 0 || v.Int("crashes") > 0 && (cfg.levels < len(cfg.nodes) || cfg.keepWatch)), reassigned),
+		claim.If(team && slices.Contains(whims, killWhim), playerKilled),
+		claim.If(team && slices.Contains(whims, splitWhim), tookOver),
 		claim.If(recovers, recovered),
 		claim.If(recovers && v.Int("job") > 1, redone),
 	}

@@ -26,21 +26,22 @@ func Scenario() scenarios.Scenario {
 			{Name: "levels", Doc: "levels of the team that may be coordinators", Default: "2", Max: 99},
 			{Name: "whims", Doc: "what each node may do once at its discretion", Default: "none", Choices: whims},
 			{Name: "patience", Doc: "flush periods after which a DAA suspects a crash", Default: "2", Min: 2, Max: 99},
-			{Name: "links", Doc: "the delay of a packet: any within a period, or negligible", Default: "delayed", Choices: []string{"delayed", "instant"}},
+			{Name: "links", Doc: "whether anything may happen while a packet is in flight", Default: "delayed", Choices: []string{"delayed", "instant"}},
 			{Name: "crashes", Doc: "crashes of simple nodes", Default: "1", Max: 255},
 			{Name: "crashable", Doc: "whether the first root may crash too", Default: "players", Choices: []string{"players", "all"}},
 			{Name: "recovery", Doc: "whether a node that crashes is sure to come back", Default: "sure", Choices: []string{"sure", "unsure"}},
 			{Name: "losses", Doc: "packets lost", Default: "0", Max: 255},
+			{Name: "late", Doc: "periods that pass with packets in flight", Default: "0", Max: 255},
 			{Name: "lossy", Doc: "which packets may be lost", Default: "all", Choices: []string{"all", "to-agents", "in-team"}},
 			{Name: "partitions", Doc: "times that one node is out of range", Default: "0", Max: 255},
 			{Name: "outcomes", Doc: "how many outcomes the database takes for one transaction", Default: "any", Choices: []string{"any", "one"}},
 			{Name: "watch", Doc: "what NODE_CRASHED does to a parent's timer", Default: "cancel", Choices: []string{"cancel", "renew"}},
-			claim.Mutants(earlyCommit, keepWork, acceptAbort, noKill, noRedo, noPlayerWait),
+			claim.Mutants(earlyCommit, keepWork, acceptAbort, noKill, silentKill, noRedo, noPlayerWait),
 		},
 		Build: build,
 		Promises: []string{
 			"exactly-once", "logged-work-survives", "one-outcome", "serializable", "root-atomic", "players-end-first", "reports-all",
-			"accepts-reported", "abort-spreads", "killed-by-parent", "report-empties-view", "hands-off",
+			"accepts-reported", "killed-by-parent", "hands-off",
 		},
 		Claims: claims(),
 	}
@@ -67,8 +68,10 @@ func build(v scenarios.Values) model.Model {
 			}
 			return link
 		},
-		Timed:           true,
-		Faults:          model.Faults{Crashes: v.Int("crashes"), Crashable: cfg.nodes, Losses: v.Int("losses"), Partitions: v.Int("partitions")},
+		Tick: period,
+		Faults: model.Faults{
+			Crashes: v.Int("crashes"), Crashable: cfg.nodes, Losses: v.Int("losses"), Partitions: v.Int("partitions"), EarlyTimeouts: v.Int("late"),
+		},
 		Properties:      append(cfg.witnesses(v, whims), cfg.properties()...),
 		Interchangeable: [][]model.Addr{cfg.nodes[1:], cfg.agents},
 		Fairness: []model.Fairness[model.Step]{model.Optional(func(s model.Step) bool {

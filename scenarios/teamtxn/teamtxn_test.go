@@ -9,17 +9,20 @@ import (
 
 func TestClaims(t *testing.T) {
 	results := claimtest.Verify(t, Scenario(), map[string]int64{
-		"exactly-once": 32_446, "lossy-team": 503_473, "logged-work-survives": 36_768, "ends": 32_446, "root-recovers": 36_768,
-		"whims-end": 50_265, "needed-recovery": 32_446, "one-outcome": 50_265, "serializable": 50_265, "root-atomic": 50_265,
-		"players-end-first": 50_265, "reports-all": 50_265, "accepts-reported": 50_265, "abort-spreads": 50_265,
-		"killed-by-parent": 50_265, "report-empties-view": 50_265, "hands-off": 50_265, "wrong-suspicion-repaired": 91_099,
-		"applied-twice-repaired": 36_768, "no-volunteer-repaired": 53_409, "lost-cancel-harmless": 6_797,
+		"exactly-once": 32_446, "lossy-team": 770_451, "late-packet": 1_819, "logged-work-survives": 36_774, "ends": 32_446,
+		"root-recovers": 36_774, "whims-end": 40_602, "needed-recovery": 32_446, "one-outcome": 40_602, "serializable": 40_602,
+		"root-atomic": 40_602, "players-end-first": 40_602, "reports-all": 40_602, "accepts-reported": 40_602,
+		"abort-spreads": 40_602, "killed-by-parent": 40_602, "hands-off": 40_602, "wrong-suspicion-repaired": 93_325,
+		"applied-twice-repaired": 36_774, "applied-after-abort-repaired": 94_566, "no-report-repaired": 111_109,
+		"no-volunteer-repaired": 53_409, "lost-cancel-harmless": 6_799,
 	})
 	for name, story := range map[string][]string{
-		"wrong-suspicion":   {"a partition cuts node0", recovered, rootCommitted, rootCommitted},
-		"applied-twice":     {rootCommitted, "node0 crashes", recovered, "After: 2", rootCommitted},
-		"no-volunteer":      {"node1 crashes", "node0 receives nodeCrashed", "for ever", "reqRcvCoordy"},
-		"limit-lost-cancel": {"cancelDAA{PTID: {Serial: 0}} from node0 to agent", "is lost", "aliveTimer"},
+		"wrong-suspicion":     {"a partition cuts node0", "aliveTimer", "heals", rootCommitted, "After: 2", rootCommitted},
+		"applied-twice":       {rootCommitted, "node0 crashes", recovered, "After: 2", rootCommitted},
+		"applied-after-abort": {`"abort"`, "node0 crashes", recovered, rootCommitted},
+		"no-report":           {"a partition cuts", "node0 receives nodeCrashed", "for ever"},
+		"no-volunteer":        {"node1 crashes", "node0 receives nodeCrashed", "for ever", "reqRcvCoordy"},
+		"limit-lost-cancel":   {"cancelDAA", "is lost", "aliveTimer"},
 	} {
 		claimtest.WantStory(t, name, results[name].Counterexample, story...)
 	}

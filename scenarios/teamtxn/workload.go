@@ -36,7 +36,7 @@ func (m *member) Handle(c *model.Context, from model.Addr, msg any) {
 	switch p := msg.(type) {
 	case model.Start:
 		if m.job > 0 {
-			m.engage(c, assignment{Items: initialItems(m.job), Done: map[int]update{}}, "")
+			m.engage(c, assignment{Items: initialItems(m.job), Done: map[int]update{}}, "", logKey{})
 			m.begin(c)
 		}
 	case repPlayer:

@@ -24,8 +24,11 @@ func claims() []scenarios.Claim {
 		back = lossless + " cache=1 periods=2 handoffs=2 replies=always"
 		// The fixed network is cut, and may heal.
 		cut = lossless + " partitions=1"
+		// Each side of the cut owns an object.
+		owned = cut + " private=2 locals=2 periods=2"
 		// A mobile and a user of the fixed network each have a transaction that may write.
-		locks = "scheme=locks private=0 queries=1 updates=1"
+		locks = "scheme=locks losses=0 private=0 queries=1 updates=1"
+		hasty = locks + " objects=1 wired=delayed early=1"
 	)
 	deep := func(c scenarios.Claim) scenarios.Claim {
 		c = claim.Deep(c)
@@ -47,11 +50,13 @@ func claims() []scenarios.Claim {
 		serializable.Theorem("no-cache-update", lossless, "notifications=nothing periods=2"),
 		serializable.Mutant("no-ids", lossless, "notifications=ids periods=2"),
 		serializable.Theorem("partition", cut, "periods=2 notifications=popular"),
-		serializable.Mutant("ignore-view", cut),
+		serializable.Theorem("partition-owners", owned),
 		serializable.Mutant("view-blind-miss", cut, "periods=2 notifications=popular"),
-		serializable.Mutant("both-write", cut, "periods=2 queries=1 publics=2 handoffs=0"),
+		serializable.Mutant("both-write", owned),
 		serializable.Theorem("locks", locks),
 		claim.About("no-deadlock").Theorem("locks-end", locks, "updates=0 publics=2"),
+		serializable.Theorem("locks-early", hasty),
+		serializable.Mutant("expire-voted", hasty),
 		serializable.Mutant("lock-one", locks),
 		serializable.Mutant("no-vote", locks),
 		claim.About("no-deadlock").Mutant("no-timeout", locks, "updates=0 publics=2"),
@@ -79,6 +84,8 @@ func claims() []scenarios.Claim {
 		deep(serializable.Theorem("busy-cell", update, "periods=2 replies=always")),
 		deep(serializable.Theorem("two-updates", "private=0 periods=2 updates=2 publics=0 aborts=yes")),
 		deep(serializable.Theorem("partition-long", "partitions=1")),
+		deep(serializable.Mutant("ignore-view", "partitions=1 losses=0")),
+		deep(serializable.Theorem("partition-writers", cut, "publics=2 queries=1 notifications=popular")),
 		deep(serializable.Theorem("partition-update", cut, update, "notifications=popular")),
 		deep(serializable.Theorem("invalidation-long", "notifications=ids")),
 		deep(serializable.Theorem("no-cache-update-long", "notifications=nothing")),

@@ -1,6 +1,7 @@
 package trs
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -33,6 +34,7 @@ func Scenario() scenarios.Scenario {
 			{Name: "losses", Doc: "wireless messages lost", Default: "1", Max: 255},
 			{Name: "handoffs", Doc: "moves to another cell", Default: "1", Max: 255},
 			{Name: "disconnects", Doc: "disconnections", Default: "0", Max: 255},
+			{Name: "early", Doc: "timeouts that fire while a message is on its way", Default: "0", Max: 255},
 			{Name: "partitions", Doc: "partitions of the fixed network (4.4)", Default: "0", Max: 255},
 			{Name: "notifications", Doc: "what a notification says of an updated object", Default: string(values), Choices: []string{string(values), string(popular), string(ids), string(nothing)}},
 			{Name: "scheme", Doc: "TRS, or the lock-based scheme of 5.3", Default: "trs", Choices: []string{"trs", "locks"}},
@@ -41,12 +43,25 @@ func Scenario() scenarios.Scenario {
 			{Name: "late", Doc: "what stations do with an R/W transaction that was overtaken", Default: "run", Choices: []string{"run", "reject"}},
 			{Name: "gap", Doc: "what a mobile does where figure 4.1 has no case", Default: string(ignoreGap), Choices: []string{string(ignoreGap), string(advanceGap), string(updateGap)}},
 			claim.Mutants(keepCache, acceptOlder, newerMiss, acrossUpdate, notifyEarly, latestOwn, staleReply,
-				noIDs, ignoreView, viewBlindMiss, bothWrite, locks.LockOne, locks.NoVote, locks.NoTimeout),
+				noIDs, ignoreView, viewBlindMiss, bothWrite, locks.LockOne, locks.NoVote, locks.NoTimeout, locks.ExpireVoted),
 		},
+		Validate: validate,
 		Build:    build,
 		Promises: []string{"serializable"},
 		Claims:   claims(),
 	}
+}
+
+// validate refuses a fault or a mutant that the scheme would ignore.
+func validate(v scenarios.Values) error {
+	withLocks, bent := v["scheme"] == "locks", v["mutant"]
+	switch {
+	case bent != "none" && withLocks != slices.Contains([]string{locks.LockOne, locks.NoVote, locks.NoTimeout, locks.ExpireVoted}, bent):
+		return fmt.Errorf("mutant=%s is not one of scheme=%s", bent, v["scheme"])
+	case withLocks && v.Int("losses")+v.Int("partitions") > 0:
+		return errors.New("scheme=locks assumes reliable links; set losses=0 and partitions=0")
+	}
+	return nil
 }
 
 func build(v scenarios.Values) model.Model {
@@ -80,7 +95,7 @@ func build(v scenarios.Values) model.Model {
 			return model.FIFO
 		},
 		Cells:  model.Cells{Stations: cfg.stations, Mobiles: map[model.Addr]model.Addr{}},
-		Faults: model.Faults{Losses: v.Int("losses"), Handoffs: v.Int("handoffs"), Disconnects: v.Int("disconnects")},
+		Faults: model.Faults{Losses: v.Int("losses"), Handoffs: v.Int("handoffs"), Disconnects: v.Int("disconnects"), EarlyTimeouts: v.Int("early")},
 	}
 	updates, publics := v.Int("updates"), v.Int("publics")
 	if private == objects { // there is nothing for them to write
@@ -122,15 +137,13 @@ func build(v scenarios.Values) model.Model {
 	return net
 }
 
-// lockBased gives the hosts and the workload of a network to the scheme of 5.3, whose
-// wireless links lose nothing.
+// lockBased gives the hosts and the workload of a network to the scheme of 5.3.
 func lockBased(net model.Network, cfg config, wired model.Link) model.Network {
 	owned := func(by model.Addr) []string { return cfg.names(func(o object) bool { return o.owner == by }) }
 	setting := locks.Setting{
 		Cells: net.Cells, Objects: cfg.names(func(object) bool { return true }), Sources: map[model.Addr][]locks.Source{},
 		Wired: wired, Faults: net.Faults, Mutant: string(cfg.mutant),
 	}
-	setting.Faults.Losses = 0
 	for addr, node := range net.Nodes {
 		switch n := node.(type) {
 		case *station:

@@ -23,8 +23,9 @@ func modelOf(t *testing.T, set scenarios.Values) model.Model {
 func TestClaims(t *testing.T) {
 	results := claimtest.Verify(t, Scenario(), map[string]int64{
 		"theorem-4.1": 14_327_346, "mobile-update": 2_139_633, "two-owners": 122_080, "invalidation": 357_251, "in-between": 350_120,
-		"no-cache-update": 364_157, "partition": 1_687_855, "locks": 1_078_046, "locks-end": 1_189_790, "gap-repaired": 4_617_035,
-		"overtaken-repaired": 854_283, "queries-end": 488_551, "results-arrive": 854_138,
+		"no-cache-update": 364_157, "partition": 1_687_855, "partition-owners": 1_061_559, "locks": 1_078_046,
+		"locks-end": 1_189_790, "locks-early": 215_761, "gap-repaired": 4_617_035, "overtaken-repaired": 854_283,
+		"queries-end": 488_551, "results-arrive": 854_138,
 	})
 	for _, witness := range []string{cacheHit, cacheMiss, cachePurged, commitAfterHandoff} {
 		if !slices.Contains(results["theorem-4.1"].Witnesses, witness) {

@@ -60,9 +60,10 @@ const (
 
 // The mutants.
 const (
-	LockOne   = "lock-one"   // a write locks only the local copy
-	NoVote    = "no-vote"    // a transaction commits though its locks have timed out
-	NoTimeout = "no-timeout" // locks and requests never time out
+	LockOne     = "lock-one"     // a write locks only the local copy
+	NoVote      = "no-vote"      // a transaction commits though its locks have timed out
+	NoTimeout   = "no-timeout"   // locks and requests never time out
+	ExpireVoted = "expire-voted" // locks still time out after a vote
 )
 
 const (

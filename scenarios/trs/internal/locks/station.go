@@ -70,7 +70,7 @@ func (s *station) handle(c *model.Context, from model.Addr, msg any) {
 		s.grant(c)
 	case voteRequest:
 		p := s.parts[m.ID]
-		if p != nil {
+		if s.mutant != ExpireVoted {
 			c.CancelTimer(expiry(m)) // it must now keep the locks until the decision
 		}
 		s.Send(c, from, answer{m.ID, p != nil || s.mutant == NoVote})
