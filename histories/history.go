@@ -3,6 +3,7 @@
 //
 // A [History] has the shape and the JSON form of a Jepsen history. Record one
 // from real code with a [Recorder], then judge it with package linear or rdsg.
+// Package jepsen judges files.
 package histories
 
 import "fmt"
@@ -35,13 +36,15 @@ type Event struct {
 	// Observed, on the Info completion of a transaction, says that its reads hold
 	// what was read. Otherwise they are unknown, as they are in Jepsen.
 	Observed bool
+	// Line, if it is set, is where the event stands in a file. Explanations cite it.
+	Line int
 }
 
 // An Access is one read or write within a transaction.
 type Access struct {
-	F   string // "r" or "w"
+	F   string // "r", and "w" for a register or "append" for a list
 	Key string
-	// Value is what was read or written. Every key starts as nil.
+	// Value is what was read, written or appended. A list that is read is a slice. Every key starts as nil.
 	Value any
 }
 

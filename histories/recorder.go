@@ -86,6 +86,13 @@ func (t *Txn) Write(key string, value any) {
 	t.access(a, a)
 }
 
+// Append records that the transaction appends element to the list at key, as Write
+// does for a register. A Read of a list gives a slice.
+func (t *Txn) Append(key string, element any) {
+	a := Access{F: "append", Key: key, Value: element}
+	t.access(a, a)
+}
+
 func (t *Txn) access(requested, observed Access) {
 	r := t.call.recorder
 	r.mu.Lock()

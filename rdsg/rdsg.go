@@ -14,23 +14,38 @@ package rdsg
 
 import (
 	"context"
-	"fmt"
 	"strings"
 
 	"github.com/onecopy-dev/onecopy/histories"
+	"github.com/onecopy-dev/onecopy/internal/isolation"
 )
 
 // A Level is what a history is held to.
 type Level string
 
-// The levels.
+// The levels, by Elle's names.
 const (
+	// ReadUncommitted forbids a cycle of ww edges.
+	ReadUncommitted Level = "read-uncommitted"
+	// ReadCommitted also forbids one of ww and wr edges, and reads of what did not commit.
+	ReadCommitted Level = "read-committed"
+	// ReadAtomic also asks that a transaction sees all of another's writes or none.
+	ReadAtomic Level = "read-atomic"
+	// SnapshotIsolation allows a cycle only if two of its rw edges are adjacent.
+	SnapshotIsolation Level = "snapshot-isolation"
 	// Serializable asks for a serial order with the same reads.
 	Serializable Level = "serializable"
-	// StrictSerializable asks that the order also keeps real time.
-	StrictSerializable Level = "strict-serializable"
-	// SnapshotIsolation allows a cycle if two of its rw edges are adjacent.
-	SnapshotIsolation Level = "snapshot-isolation"
+	// RepeatableRead is the same, since a history has no predicates.
+	RepeatableRead Level = "repeatable-read"
+
+	// The strong session levels also keep the order of each process.
+	StrongSessionSnapshotIsolation Level = "strong-session-snapshot-isolation"
+	StrongSessionSerializable      Level = "strong-session-serializable"
+
+	// These also keep real time. The last two are the same.
+	StrongSnapshotIsolation Level = "strong-snapshot-isolation"
+	StrongSerializable      Level = "strong-serializable"
+	StrictSerializable      Level = "strict-serializable"
 )
 
 // A VersionOrder says in which order some versions of a key were installed.
@@ -46,9 +61,10 @@ type VersionOrder struct {
 type Result struct {
 	Valid bool
 	// Order lists the committed transactions of a valid history in an
-	// equivalent serial order; under SnapshotIsolation, in order of commit.
+	// equivalent serial order; below Serializable, in order of commit.
 	Order []string
-	// Anomalies has at least one reason why the history is not valid.
+	// Anomalies has at least one reason why the history is not valid, and up to three
+	// examples of a kind. The gravest come first.
 	Anomalies []Anomaly
 }
 
@@ -58,8 +74,12 @@ type Anomaly struct {
 	Type string `json:"type"`
 	// Summary says what is wrong, in a sentence or two.
 	Summary string `json:"summary"`
-	// Cycle is a shortest cycle of the graph, if the anomaly is one.
+	// Cycle is a short cycle of the graph, if the anomaly is one.
 	Cycle []Edge `json:"cycle,omitempty"`
+	// Lines has those of its transactions, if the history comes from a file.
+	Lines []int `json:"lines,omitempty"`
+	// RulesOut has the levels that forbid it.
+	RulesOut []Level `json:"rules_out"`
 }
 
 // An Edge says that one transaction must come before another.
@@ -67,7 +87,7 @@ type Edge struct {
 	From string `json:"from"`
 	To   string `json:"to"`
 	// Kind is "wr" (To read what From wrote), "ww" (To overwrote what From
-	// wrote), "rw" (To overwrote what From read) or "realtime".
+	// wrote), "rw" (To overwrote what From read), "process" or "realtime".
 	Kind string `json:"kind"`
 	Key  string `json:"key,omitempty"`
 	// Why is a sentence that can be checked against the history.
@@ -83,24 +103,34 @@ func (a Anomaly) String() string {
 	return strings.Join(lines, "\n  ")
 }
 
-// Check judges a history of transactions over registers. Every key starts as
-// nil, and no value may be written twice to a key. A transaction is called by
-// its Name, or else "T" and the position of its invocation. One whose outcome is
-// unknown counts as committed if a committed one read its write.
+// Check judges a history of transactions over registers, or over lists if they
+// append. Every key starts as nil. A transaction is called by its Name, or else "T"
+// and the position of its invocation. One whose outcome is unknown counts as committed
+// if a committed one read its write.
 //
-// Where orders leave two versions of a key unordered, Check searches for an
-// order without a cycle, which can take exponential time. An error means no
-// verdict: the input is malformed, nothing committed, or ctx ended.
+// Where two versions of a key are unordered, Check searches for an order without a
+// cycle, which can take exponential time. An error means no verdict: the input is
+// malformed, nothing committed, ctx ended, or a value was written twice to a key and
+// it matters which write was read.
 func Check(ctx context.Context, h histories.History, level Level, orders ...VersionOrder) (Result, error) {
-	if level != Serializable && level != StrictSerializable && level != SnapshotIsolation {
-		return Result{}, fmt.Errorf("level %q is not one of %s, %s, %s", level, Serializable, StrictSerializable, SnapshotIsolation)
-	}
-	obs, err := observe(h, orders)
+	demands, err := isolation.Named(string(level))
 	if err != nil {
 		return Result{}, err
 	}
-	if len(obs.anomalies) > 0 {
-		return Result{Anomalies: obs.anomalies}, nil
+	loaded, err := load(h, orders)
+	if err != nil {
+		return Result{}, err
 	}
-	return solve(ctx, obs, level)
+	found, err := loaded.Check(ctx, demands)
+	if err != nil {
+		return Result{}, err
+	}
+	result := Result{Valid: len(found.Anomalies) == 0}
+	for _, t := range found.Order {
+		result.Order = append(result.Order, loaded.Name(t))
+	}
+	for _, a := range found.Anomalies {
+		result.Anomalies = append(result.Anomalies, Anomaly{a.Type, a.Summary, isolation.Edges[Edge](a), a.Lines, isolation.AndAbove[Level](a.Level)})
+	}
+	return result, nil
 }

@@ -51,6 +51,23 @@ func ExampleCheckCopies() {
 	//   T2 read T0's version of y, which T1 overwrote at c.
 }
 
+func ExampleCheck_lists() {
+	var rec histories.Recorder
+	writer := rec.Begin(0)
+	writer.Append("x", 1)
+	writer.Commit()
+	reader := rec.Begin(1)
+	reader.Read("x", []int{})
+	reader.Commit()
+
+	result, _ := rdsg.Check(context.Background(), rec.History(), rdsg.StrictSerializable)
+	fmt.Println(result.Anomalies[0])
+	// Output:
+	// Each of these transactions must come before the next: T0 → T2 → T0 (G-single-realtime).
+	//   T0 committed before T2 began.
+	//   T2 read x while it was empty, without the 1 that T0 appended.
+}
+
 // serial parses transactions that run one after another, as "rx0 wx1; rx1 !".
 // The value 0 is nil; "!" aborts, and "?" leaves the outcome unknown.
 func serial(text string) histories.History {
@@ -92,15 +109,16 @@ func TestAnomalies(t *testing.T) {
 		{"rx1 wx1", nil, "internal"},
 		{"wx1 wy1; wx2 wy2", []rdsg.VersionOrder{order("x", 1, 2), order("y", 2, 1)}, "G0"},
 		{"wx1 ry2; wy2 rx1", nil, "G1c"},
-		{"rx0 wx1; rx0 wx2", nil, "G2-item"},
+		{"rx0 wx1; rx0 wx2", nil, "lost-update"},
+{"rx0 wy1; ry0 wx2", nil, "G2-item"},
 		{"wx1 wy1; rx1 ry0", nil, "G-single"},
 		{"wx1 wy1 ?; rx1 ry0", nil, "G-single"},
 		{"rx0 wy1 ?; ry0 wx2; rx2 ry1", nil, "G2-item"},
-		{"wx1; rx0", nil, "G-single-realtime"},
+		{"wx1; rx0", nil, "G-single-process"},
 		{"wx1 ?; rx0; rx1", nil, ""},
 	} {
 		level := rdsg.Serializable
-		if strings.HasSuffix(c.want, "realtime") || c.want == "" {
+		if strings.HasSuffix(c.want, "process") || c.want == "" {
 			level = rdsg.StrictSerializable
 		}
 		result, err := rdsg.Check(t.Context(), serial(c.history), level, c.orders...)
@@ -128,7 +146,6 @@ func TestNoVerdict(t *testing.T) {
 	for want, h := range map[string]histories.History{
 		"no transactions":           nil,
 		"that committed":            serial("wx1 ?; wx2 !"),
-		"1 is written twice":        serial("wx1; wx1"),
 		"nil is written":            serial("wx0"),
 		"cannot be compared":        slice.History(),
 		"is a []histories.Access":   call.History(),
@@ -138,6 +155,9 @@ func TestNoVerdict(t *testing.T) {
 		if result.Valid || err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+	if r, err := rdsg.Check(t.Context(), serial("rx1; wx1; wx1"), rdsg.Serializable); err == nil || !strings.Contains(err.Error(), "1 is written twice") {
+		t.Errorf("an ambiguous read: got %+v, %v", r, err)
 	}
 	if _, err := rdsg.Check(t.Context(), serial("wx1"), "cursor-stability"); err == nil {
 		t.Error("an unknown level was accepted")

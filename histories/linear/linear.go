@@ -1,6 +1,6 @@
 // Package linear checks histories for linearizability, through porcupine.
 //
-// [Register] and [KV] are ready specifications. In one of your own, Step gets
+// [Register], [MultiRegister], [Mutex] and [KV] are ready specifications. In one of your own, Step gets
 // an operation's invocation as its input and the completion as its output,
 // both as a [histories.Event]. If the output's Type is [histories.Info] the
 // result is unknown: Step must accept it, and apply whatever the operation
@@ -13,8 +13,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"sort"
-	"strings"
 
 	"github.com/anishathalye/porcupine"
 
@@ -26,7 +24,8 @@ import (
 type Result struct {
 	Valid bool
 	// Culprit, in a history that is not valid, is the position of the first
-	// completion that no order of the operations can explain.
+	// completion that no order of the operations can explain. If the context ends
+	// before that is found, it is some later event.
 	Culprit int
 	// Explanation says so in words, with the operations that led up to it.
 	Explanation string
@@ -36,6 +35,10 @@ type Result struct {
 // no verdict: h is malformed, nothing in it succeeded, spec cannot judge it, or
 // ctx ended.
 func Check(ctx context.Context, spec porcupine.Model, h histories.History) (Result, error) {
+	return check(h, func(ops []porcupine.Operation) (bool, error) { return decide(ctx, spec, ops) })
+}
+
+func check(h histories.History, linearizable func([]porcupine.Operation) (bool, error)) (Result, error) {
 	ops, err := h.Operations()
 	if err != nil {
 		return Result{}, err
@@ -43,21 +46,33 @@ func Check(ctx context.Context, spec porcupine.Model, h histories.History) (Resu
 	if !slices.ContainsFunc(ops, func(op histories.Operation) bool { return op.Return.Type == histories.OK }) {
 		return Result{}, errors.New("the history has no operations that succeeded, so there is nothing to judge")
 	}
-	valid, err := decide(ctx, spec, prefix(ops, len(h)))
+	valid, err := linearizable(prefix(ops, len(h)))
 	if valid || err != nil {
 		return Result{Valid: valid}, err
 	}
 	// A prefix of a linearizable history is linearizable, so bisect.
-	culprit := sort.Search(len(h)-1, func(last int) bool {
-		if err == nil {
-			valid, err = decide(ctx, spec, prefix(ops, last))
+	good, culprit := -1, len(h)-1
+	for good+1 < culprit {
+		middle := (good + culprit) / 2
+		switch valid, err := linearizable(prefix(ops, middle)); {
+		case err != nil:
+			return Result{Culprit: culprit, Explanation: fmt.Sprintf(
+				"No order explains the operations up to %s. Which is the first that fails was not found: %s.", where(h, culprit), show.Stopped(err),
+			)}, nil
+		case valid:
+			good = middle
+		default:
+			culprit = middle
 		}
-		return !valid
-	})
-	if err != nil {
-		return Result{}, err
 	}
 	return Result{Culprit: culprit, Explanation: explain(ops, culprit)}, nil
+}
+
+func where(h histories.History, at int) string {
+	if h[at].Line > 0 {
+		return fmt.Sprint("line ", h[at].Line)
+	}
+	return fmt.Sprint("event ", at)
 }
 
 // prefix returns the operations as they stood after the event at position last.
@@ -79,60 +94,4 @@ func prefix(ops []histories.Operation, last int) []porcupine.Operation {
 		out = append(out, p)
 	}
 	return out
-}
-
-// shown is how many earlier operations an explanation lists.
-const shown = 12
-
-func explain(ops []histories.Operation, culprit int) string {
-	at := slices.IndexFunc(ops, func(op histories.Operation) bool { return op.End == culprit })
-	if at < 0 {
-		return "The specification rejects an operation whose result is unknown; its Step must accept an output of type Info."
-	}
-	bad := ops[at]
-	var others []string
-	for _, op := range ops {
-		if op.Start > culprit || op.Start == bad.Start || op.Call.Key != bad.Call.Key {
-			continue
-		}
-		switch {
-		case op.Return.Type == histories.Fail:
-			if op.Call.Value != nil { // a read may have seen it all the same
-				others = append(others, describe(op, false)+" failed, which promises that it had no effect")
-			}
-		case op.End > culprit || op.Return.Type == histories.Info:
-			others = append(others, describe(op, false)+" has not returned, and may have taken effect")
-		case op.End < bad.Start:
-			others = append(others, describe(op, true)+", before it began")
-		default:
-			others = append(others, describe(op, true)+", while it ran")
-		}
-	}
-	if len(others) > shown {
-		others = append([]string{"(" + show.Count(len(others)-shown, "earlier operation") + ")"}, others[len(others)-shown:]...)
-	}
-	first := "No order of the operations explains that " + describe(bad, true) + "."
-	return strings.Join(append([]string{first}, others...), "\n  ")
-}
-
-func describe(op histories.Operation, returned bool) string {
-	who := show.Text(op.Call.Name)
-	if who == "" {
-		who = fmt.Sprintf("process %d", op.Call.Process)
-	}
-	var args []string
-	if op.Call.Key != "" {
-		args = append(args, show.Text(op.Call.Key))
-	}
-	if op.Call.Value != nil {
-		args = append(args, show.Value(op.Call.Value))
-	}
-	s := fmt.Sprintf("%s's %s(%s)", who, show.Text(op.Call.F), strings.Join(args, ", "))
-	switch {
-	case !returned:
-		return s
-	case op.Return.Value == nil && op.Call.Value != nil:
-		return s + " returned"
-	}
-	return s + " returned " + show.Value(op.Return.Value)
 }

@@ -2,6 +2,7 @@ package linear
 
 import (
 	"fmt"
+	"maps"
 	"reflect"
 
 	"github.com/anishathalye/porcupine"
@@ -27,7 +28,7 @@ func Register(initial any) porcupine.Model {
 			return true, call.Value
 		case "cas":
 			pair := reflect.ValueOf(call.Value)
-			if k := pair.Kind(); k != reflect.Slice && k != reflect.Array || pair.Len() != 2 {
+			if !isPair(pair) {
 				panic(fmt.Sprintf("cas takes {old, new}, not %v", call.Value))
 			}
 			refused := !unknown && ret.Value == false
@@ -37,6 +38,57 @@ func Register(initial any) porcupine.Model {
 			return unknown || refused, state
 		}
 		panic(fmt.Sprintf("a register has read, write and cas, but no %q", call.F))
+	})
+}
+
+func isPair(v reflect.Value) bool {
+	return (v.Kind() == reflect.Slice || v.Kind() == reflect.Array) && v.Len() == 2
+}
+
+// MultiRegister specifies registers that each hold initial at first, and that an
+// operation "txn" reads and writes in one step. Its argument and its result are a
+// []histories.Access.
+func MultiRegister(initial any) porcupine.Model {
+	type registers = map[string]any // those that differ from initial
+	spec := perKey(registers{}, func(state any, call, ret histories.Event) (bool, any) {
+		known := ret.Type != histories.Info
+		if !known {
+			ret = call
+		}
+		now := state.(registers)
+		for _, a := range ret.Value.([]histories.Access) {
+			held, changed := now[a.Key]
+			if !changed {
+				held = initial
+			}
+			switch {
+			case value.Equal(held, a.Value):
+			case a.F == "w":
+				now = maps.Clone(now)
+				if now[a.Key] = a.Value; value.Equal(a.Value, initial) {
+					delete(now, a.Key)
+				}
+			case known:
+				return false, state
+			}
+		}
+		return true, now
+	})
+	spec.Equal = func(a, b any) bool { return maps.EqualFunc(a.(registers), b.(registers), value.Equal) }
+	return spec
+}
+
+// Mutex specifies a lock for each key, which is free at first.
+//
+//	"acquire"  succeeds only if it is free
+//	"release"  succeeds only if it is held, by whichever process
+func Mutex() porcupine.Model {
+	return perKey(false, func(held any, call, ret histories.Event) (bool, any) {
+		if call.F != "acquire" && call.F != "release" {
+			panic(fmt.Sprintf("a mutex has acquire and release, but no %q", call.F))
+		}
+		wanted := call.F == "acquire"
+		return held != wanted || ret.Type == histories.Info, wanted
 	})
 }
 
@@ -80,7 +132,11 @@ func perKey(initial any, step func(state any, call, ret histories.Event) (bool, 
 			var parts [][]porcupine.Operation
 			index := map[string]int{}
 			for _, op := range ops {
-				key := op.Input.(histories.Event).Key
+				call := op.Input.(histories.Event)
+				if op.Output.(histories.Event).Type == histories.Info && (call.F == "read" || call.F == "get") {
+					continue // it says nothing, and would double the search
+				}
+				key := call.Key
 				if _, ok := index[key]; !ok {
 					index[key] = len(parts)
 					parts = append(parts, nil)
@@ -91,6 +147,7 @@ func perKey(initial any, step func(state any, call, ret histories.Event) (bool, 
 		},
 		Init:  func() any { return initial },
 		Equal: value.Equal,
+		Hash:  value.Hash,
 		Step: func(state, input, output any) (bool, any) {
 			return step(state, input.(histories.Event), output.(histories.Event))
 		},

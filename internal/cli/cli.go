@@ -64,8 +64,8 @@ func (a *app) run(ctx context.Context, args []string) int {
 		Long: `onecopy searches every schedule of a protocol, within bounds, for a violation of its properties.
 
 Exit codes:
-  0  it holds, every claim came out as expected, or a random search found nothing
-  1  a violation, or a claim that came out otherwise
+  0  it holds, a history is valid, every claim came out as expected, or a random search found nothing
+  1  a violation, an invalid history, or a claim that came out otherwise
   2  wrong usage or unreadable input
   3  no answer: a limit or an interrupt ended the work first`,
 		SilenceErrors: true,
@@ -75,7 +75,7 @@ Exit codes:
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nusage: %s\n%s", err, cmd.UseLine(), strings.TrimRight(cmd.Flags().FlagUsages(), "\n"))
 	})
-	root.AddCommand(a.listCommand(), a.checkCommand(), a.verifyCommand(), a.replayCommand())
+	root.AddCommand(a.listCommand(), a.checkCommand(), a.verifyCommand(), a.replayCommand(), a.historyCommand())
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
@@ -88,20 +88,36 @@ Exit codes:
 
 func (a *app) complain(err error) { fmt.Fprintln(a.stderr, "onecopy:", err) }
 
-// timed gives cmd the flags of a command that searches, and runs it under --timeout.
-func (a *app) timed(cmd *cobra.Command, run func(ctx context.Context, args []string) error) *cobra.Command {
+// outputFlags gives cmd the flags of a command that searches.
+func (a *app) outputFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&a.out, "out", "onecopy-out", "write dumps to the folder `DIR`")
 	cmd.Flags().DurationVar(&a.timeout, "timeout", 0, "give up after `DURATION`, such as 90s or 10m")
+}
+
+func (a *app) checkTimeout() error {
+	if a.timeout < 0 {
+		return errors.New("--timeout must not be negative")
+	}
+	return nil
+}
+
+// limited starts the clock of --timeout.
+func (a *app) limited(ctx context.Context) (context.Context, context.CancelFunc) {
+	if a.timeout > 0 {
+		return context.WithTimeout(ctx, a.timeout)
+	}
+	return context.WithCancel(ctx)
+}
+
+// timed gives cmd the flags of a command that searches, and runs it under --timeout.
+func (a *app) timed(cmd *cobra.Command, run func(ctx context.Context, args []string) error) *cobra.Command {
+	a.outputFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		ctx := cmd.Context()
-		if a.timeout < 0 {
-			return errors.New("--timeout must not be negative")
+		if err := a.checkTimeout(); err != nil {
+			return err
 		}
-		if a.timeout > 0 {
-			var cancel context.CancelFunc
-			ctx, cancel = context.WithTimeout(ctx, a.timeout)
-			defer cancel()
-		}
+		ctx, cancel := a.limited(cmd.Context())
+		defer cancel()
 		return run(ctx, args)
 	}
 	return cmd

@@ -25,7 +25,7 @@ func (f *searchFlags) register(cmd *cobra.Command) {
 	cmd.Flags().IntVar(&f.workers, "workers", 0, "search with `N` goroutines (default: one for each core)")
 	cmd.Flags().BoolVar(&f.exact, "exact", false, "keep whole states, not fingerprints")
 	cmd.Flags().Int64Var(&f.maxStates, "max-states", 0, "give up beyond `N` states")
-	cmd.Flags().Var(&f.maxMemory, "max-memory", "give up beyond `SIZE`, such as 500MB or 8GiB (default: 3/4 of free memory)")
+	f.maxMemory.register(cmd)
 }
 
 func (f *searchFlags) options() []checker.Option {
@@ -38,6 +38,10 @@ func (f *searchFlags) options() []checker.Option {
 
 // A size is a number of bytes, as a flag.
 type size int64
+
+func (s *size) register(cmd *cobra.Command) {
+	cmd.Flags().Var(s, "max-memory", "give up beyond `SIZE`, such as 500MB or 8GiB (default: 3/4 of free memory)")
+}
 
 func (s *size) Set(text string) error {
 	n, err := humanize.ParseBytes(text)

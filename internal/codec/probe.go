@@ -3,7 +3,9 @@ package codec
 import "strings"
 
 // Forget resets what d and e have seen.
-func (d *Decoder) Forget(e *Encoder) { d.sawEmptyMap, d.sawLargeMap, e.sharedEmptyMap = false, false, false }
+func (d *Decoder) Forget(e *Encoder) {
+	d.sawEmptyMap, d.sawLargeMap, e.sharedEmptyMap = false, false, false
+}
 
 // Reruns returns the styles in which to decode a state again and rerun its
 // step, to find out whether the step is deterministic. It goes by what d and e have

@@ -2,6 +2,7 @@
 package files
 
 import (
+	"bufio"
 	"bytes"
 	"fmt"
 	"io"
@@ -30,12 +31,7 @@ func ReadText(path string, limit int64) ([]byte, error) {
 	if int64(len(data)) > limit {
 		return nil, fmt.Errorf("%s: larger than %s, the limit", path, humanize.IBytes(uint64(limit)))
 	}
-	// Without a mark, UTF-16 shows in the zero half of a first character that is ASCII.
-	fallback := transform.Transformer(transform.Nop)
-	if len(data) >= 2 && (data[0] == 0) != (data[1] == 0) {
-		fallback = unicode.UTF16(unicode.Endianness(data[1] == 0), unicode.IgnoreBOM).NewDecoder()
-	}
-	if data, _, err = transform.Bytes(unicode.BOMOverride(fallback), data); err != nil {
+	if data, err = io.ReadAll(UTF8(bufio.NewReader(bytes.NewReader(data)))); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	for at := 0; at < len(data); {
@@ -46,6 +42,20 @@ func ReadText(path string, limit int64) ([]byte, error) {
 		at += size
 	}
 	return data, nil
+}
+
+// UTF8 returns the text of r in UTF-8, without a byte-order mark.
+func UTF8(r *bufio.Reader) io.Reader {
+	head, _ := r.Peek(3) // an error comes again at the first read
+	switch {
+	case string(head) == "\ufeff":
+		_, _ = r.Discard(len(head))
+	case len(head) < 2:
+	// Without a mark, UTF-16 shows in the zero half of a first character that is ASCII.
+	case (head[0] == 0) != (head[1] == 0), head[0]^head[1] == 1 && head[0] >= 0xfe:
+		return transform.NewReader(r, unicode.UTF16(unicode.Endianness(head[1] == 0), unicode.UseBOM).NewDecoder())
+	}
+	return r
 }
 
 // Place returns "path:line:column" for an offset in text.

@@ -4,7 +4,6 @@ package settings
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"runtime"
@@ -12,6 +11,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/onecopy-dev/onecopy/internal/search"
+	"github.com/onecopy-dev/onecopy/internal/show"
 )
 
 // Settings are the options of a search.
@@ -63,10 +63,6 @@ func (s *Settings) Explain(stopped error) string {
 		return "there are more than " + humanize.Comma(s.MaxStates) + " states, the limit"
 	case errors.Is(stopped, search.ErrMemory):
 		return "the search needs more than " + humanize.IBytes(uint64(s.MaxMemory)) + " of memory, the limit"
-	case errors.Is(stopped, context.DeadlineExceeded):
-		return "the time ran out"
-	case errors.Is(stopped, context.Canceled):
-		return "the search was interrupted"
 	}
-	return stopped.Error()
+	return show.Stopped(stopped)
 }

@@ -2,6 +2,7 @@
 package value
 
 import (
+	"hash/maphash"
 	"math"
 	"reflect"
 )
@@ -9,7 +10,28 @@ import (
 // Equal reports whether a and b are deeply equal. Integers of different types
 // are compared as numbers, since a driver may return an int64 for an int.
 func Equal(a, b any) bool {
+	switch a := a.(type) {
+	case string:
+		return a == b
+	case int64:
+		if b, same := b.(int64); same {
+			return a == b
+		}
+	}
 	return reflect.DeepEqual(widen(a), widen(b))
+}
+
+var seed = maphash.MakeSeed()
+
+// Hash is the same for Equal values.
+func Hash(v any) uint64 {
+	switch v := widen(v).(type) {
+	case string:
+		return maphash.String(seed, v)
+	case int64:
+		return maphash.Comparable(seed, v)
+	}
+	return 0
 }
 
 // Key returns a map key that is the same for Equal values, and false if v is

@@ -1,0 +1,178 @@
+// Package jepsen checks the history files that Jepsen writes, as "onecopy history" does.
+//
+// It reads EDN, JSON, JSON Lines and Jepsen's text log, and also onecopy's dumps. They
+// may be compressed by gzip, and in UTF-8 or UTF-16. Transactions are judged as by
+// package rdsg, and single operations as by package linear.
+package jepsen
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/histories"
+	"github.com/onecopy-dev/onecopy/internal/events"
+	"github.com/onecopy-dev/onecopy/rdsg"
+)
+
+// Options say what a file does not.
+type Options struct {
+	// Workload is detected from the content if it is empty.
+	Workload Workload
+	// Initial is what registers hold at first, written as EDN or JSON. By default it is nil.
+	Initial string
+}
+
+// Linearizable is the level of the workloads that are not transactional. Of the others,
+// it means [rdsg.StrictSerializable].
+const Linearizable rdsg.Level = "linearizable"
+
+// A Verdict is the answer to a check.
+type Verdict string
+
+// The verdicts.
+const (
+	Valid   Verdict = "valid"
+	Invalid Verdict = "invalid"
+	Unknown Verdict = "unknown"
+)
+
+// A Report is a verdict with its evidence.
+type Report struct {
+	Workload Workload   `json:"workload"`
+	Level    rdsg.Level `json:"level"`
+	Verdict  Verdict    `json:"verdict"`
+	// Anomalies has up to three examples of each kind that was found, the gravest first.
+	Anomalies []rdsg.Anomaly `json:"anomalies"`
+	// RulesOut has the levels that forbid one of them.
+	RulesOut []rdsg.Level `json:"rules_out,omitempty"`
+	// Reason says why the verdict is Unknown.
+	Reason string `json:"reason,omitempty"`
+	// Notes say what limits the worth of the verdict.
+	Notes []string `json:"notes,omitempty"`
+
+	// OK, Failed and Indeterminate count the clients' operations.
+	OK            int `json:"ok"`
+	Failed        int `json:"failed"`
+	Indeterminate int `json:"indeterminate"`
+}
+
+// A History is a file that has been read. It is not safe for concurrent use.
+type History struct {
+	workload Workload
+	store    store
+	pairs    pairs
+}
+
+// A store keeps the operations of one kind of workload.
+type store interface {
+	// invoke and complete get the two events of an operation. Its slot is its own until it completes.
+	invoke(slot int, process int64, e *events.Event) error
+	complete(slot int, e *events.Event) error
+	// abandon ends an operation that has no completion.
+	abandon(slot int)
+	finish() error
+	check(ctx context.Context, r *Report) error
+}
+
+// Read reads a history to its end. If the text is at fault, the error begins with its line
+// and column, as "12:7: ".
+func Read(ctx context.Context, r io.Reader, opts Options) (*History, error) {
+	if err := opts.Validate(); err != nil {
+		return nil, err
+	}
+	h := &History{workload: opts.Workload}
+	var detector detector
+	var held []*events.Batch // until the workload is known
+	empty := true
+	for batch, err := range events.Read(ctx, r) {
+		if err != nil {
+			return nil, err
+		}
+		if empty = empty && len(batch.Events) == 0; h.workload == "" {
+			if h.workload, err = detector.look(batch); err != nil {
+				return nil, err
+			}
+		}
+		if held = append(held, batch); h.workload == "" {
+			batch.Keep()
+			continue
+		}
+		if err := h.add(held, opts); err != nil {
+			return nil, err
+		}
+		held = held[:0]
+	}
+	if empty {
+		return nil, errors.New("there are no operations in it")
+	}
+	if h.workload == "" {
+		h.workload = detector.guess
+	}
+	if err := h.add(held, opts); err != nil {
+		return nil, err
+	}
+	h.pairs.abandon(h.store)
+	return h, h.store.finish()
+}
+
+func (h *History) add(batches []*events.Batch, opts Options) (err error) {
+	if h.store == nil {
+		if h.store, err = newStore(h.Workload(), opts.Initial); err != nil {
+			return err
+		}
+	}
+	for _, batch := range batches {
+		for i := range batch.Events {
+			if err := h.pairs.add(h.store, &batch.Events[i]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Validate returns the error that [Read] would give for o, whatever the file.
+func (o Options) Validate() error {
+	if o.Workload != "" && !slices.Contains(workloads, o.Workload) {
+		return fmt.Errorf("workload %q is not one of %s", o.Workload, workloadNames())
+	}
+	_, err := parseInitial(o.Initial)
+	return err
+}
+
+// Workload returns the workload that was given or detected. A file in which no
+// client does anything is taken for [CASRegister].
+func (h *History) Workload() Workload {
+	if h.workload == "" {
+		return CASRegister
+	}
+	return h.workload
+}
+
+// Check judges h. An empty level means [rdsg.StrictSerializable] or [Linearizable]. If ctx
+// ends first the verdict is [Unknown]. An error means that the level does not fit the workload.
+func (h *History) Check(ctx context.Context, level rdsg.Level) (Report, error) {
+	counts := h.pairs.counts
+	r := Report{
+		Workload: h.Workload(), Level: level, Anomalies: []rdsg.Anomaly{},
+		OK: counts[histories.OK], Failed: counts[histories.Fail], Indeterminate: counts[histories.Info],
+	}
+	if err := h.store.check(ctx, &r); err != nil {
+		return Report{}, err
+	}
+	switch {
+	case r.Reason != "":
+		r.Verdict = Unknown
+	case len(r.Anomalies) > 0:
+		r.Verdict = Invalid
+	default:
+		r.Verdict = Valid
+	}
+	if r.OK == 0 {
+		r.Notes = append(r.Notes, "No operation succeeded, so the history shows nothing.")
+	}
+	return r, nil
+}

@@ -1,0 +1,61 @@
+package linear_test
+
+import (
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/onecopy-dev/onecopy/histories"
+	"github.com/onecopy-dev/onecopy/histories/linear"
+	"github.com/onecopy-dev/onecopy/internal/seeded"
+)
+
+func TestCheckRegistersAgreesWithTheSearch(t *testing.T) {
+	tally := map[bool]int{}
+	seeded.Check(t, 5000, func(t *rapid.T) {
+		draw := func(n int) int { return int(rapid.Uint64().Draw(t, "") * 0x9e3779b97f4a7c15 >> 33 % uint64(n)) }
+		var rec histories.Recorder
+		rec.Invoke(9, "read", "other", nil).OK(0)
+		written, unique := 0, draw(4) > 0
+		recent := func() int { return max(0, written-draw(3)) }
+		fresh := func() int {
+			if written++; !unique {
+				written = draw(3)
+			}
+			return written
+		}
+		calls, reads := map[int]*histories.Call{}, map[int]bool{}
+		for range 4 + draw(16) {
+			process := draw(4)
+			call := calls[process]
+			switch delete(calls, process); {
+			case call == nil:
+				f := []string{"read", "read", "write", "write", "cas"}[draw(5)]
+				var argument any
+				if reads[process] = f == "read"; f == "cas" {
+					argument = [2]int{recent(), fresh()}
+				} else if f == "write" {
+					argument = fresh()
+				}
+				calls[process] = rec.Invoke(process, f, "x", argument)
+			case draw(8) == 0:
+				call.Info()
+			case draw(12) == 0:
+				call.Fail()
+			case reads[process]:
+				call.OK(recent())
+			default:
+				call.OK(draw(20) > 0)
+			}
+		}
+		want, err := linear.Check(t.Context(), linear.Register(0), rec.History())
+		if err != nil {
+			t.Fatal(err)
+		}
+		tally[want.Valid]++
+		if got, err := linear.CheckRegisters(t.Context(), 0, rec.History()); err != nil || got != want {
+			t.Fatalf("%v\ngot %+v, %v; want %+v", rec.History(), got, err, want)
+		}
+	})
+	seeded.Covers(t, tally, 20, true, false)
+}

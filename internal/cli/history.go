@@ -1,0 +1,179 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/onecopy-dev/onecopy/histories/jepsen"
+	"github.com/onecopy-dev/onecopy/internal/events"
+	"github.com/onecopy-dev/onecopy/internal/isolation"
+	"github.com/onecopy-dev/onecopy/internal/memory"
+	"github.com/onecopy-dev/onecopy/internal/show"
+	"github.com/onecopy-dev/onecopy/rdsg"
+)
+
+type historyFlags struct {
+	workload, levels, initial string
+	maxMemory                 size
+}
+
+type historyReport struct {
+	File string `json:"file"`
+	jepsen.Report
+	Seconds float64 `json:"seconds"`
+}
+
+func (a *app) historyCommand() *cobra.Command {
+	var f historyFlags
+	cmd := &cobra.Command{
+		Use:   "history FILE...",
+		Short: "Check Jepsen histories for isolation or linearizability",
+		Long: `Check histories in EDN, JSON, JSON Lines or Jepsen's text log, or the history in a dump.
+A file may be compressed by gzip, and - is standard input. --timeout is for each file.
+
+Workloads: list-append, rw-register, cas-register, multi-register, mutex, kv
+Levels:    ` + strings.Join(isolation.AndAbove[string](isolation.Level{}), "\n           ") + "\n           linearizable",
+		Example: "  onecopy history store/latest/history.edn\n  onecopy history --level snapshot-isolation,serializable history.jsonl.gz",
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return errors.New("history takes one or more files, or - for standard input")
+			}
+			return nil
+		},
+	}
+	cmd.Flags().StringVar(&f.workload, "workload", "", "take the operations for those of workload `NAME` (default: detected); also --model")
+	cmd.Flags().StringVar(&f.levels, "level", "", "check the level `NAME`, or several with commas (default: strict-serializable or linearizable); also --consistency-models")
+	cmd.Flags().StringVar(&f.initial, "initial", "", "registers hold `VALUE` at first, in EDN or JSON (default: nil)")
+	f.maxMemory.register(cmd)
+	cmd.Flags().SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+		return pflag.NormalizedName(cmp.Or(map[string]string{"model": "workload", "consistency-models": "level"}[name], name))
+	})
+	a.outputFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		opts, levels, err := f.parse()
+		if err := cmp.Or(err, a.checkTimeout()); err != nil {
+			return err
+		}
+		for _, path := range paths {
+			ctx, stop := a.limited(cmd.Context())
+			ctx, unwatch := memory.Watch(ctx, cmp.Or(int64(f.maxMemory), memory.DefaultLimit()))
+			if err := a.checkFile(ctx, path, opts, levels); err != nil {
+				a.complain(err)
+				a.worsen(exitUsage)
+			}
+			unwatch()
+			stop()
+		}
+		return nil
+	}
+	return cmd
+}
+
+func (f *historyFlags) parse() (jepsen.Options, []rdsg.Level, error) {
+	// elle-cli has also called its models by the checker that it ran.
+	name := strings.TrimPrefix(strings.TrimPrefix(f.workload, "elle-"), "knossos-")
+	opts := jepsen.Options{Workload: jepsen.Workload(name), Initial: f.initial}
+	var levels []rdsg.Level
+	for name := range strings.SplitSeq(f.levels, ",") {
+		level := rdsg.Level(strings.TrimPrefix(strings.TrimSpace(name), ":"))
+		if _, err := isolation.Named(string(level)); err != nil && level != jepsen.Linearizable && f.levels != "" {
+			return opts, nil, fmt.Errorf("%w, %s", err, jepsen.Linearizable)
+		}
+		levels = append(levels, level)
+	}
+	return opts, levels, opts.Validate()
+}
+
+// worsen keeps the exit code that most needs attention.
+func (a *app) worsen(code int) {
+	if rank := []int{exitOK, exitNoAnswer, exitViolated, exitUsage}; slices.Index(rank, code) > slices.Index(rank, a.exit) {
+		a.exit = code
+	}
+}
+
+func (a *app) checkFile(ctx context.Context, path string, opts jepsen.Options, levels []rdsg.Level) error {
+	began := time.Now()
+	h, err := readHistory(ctx, path, opts)
+	if err != nil && ctx.Err() == nil {
+		return err
+	}
+	for _, level := range levels {
+		r := jepsen.Report{Workload: opts.Workload, Level: level, Verdict: jepsen.Unknown, Anomalies: []rdsg.Anomaly{}}
+		if h == nil {
+			r.Reason = show.Stopped(context.Cause(ctx)) + " before the file was read"
+		} else if r, err = h.Check(ctx, level); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		a.worsen(map[jepsen.Verdict]int{jepsen.Invalid: exitViolated, jepsen.Unknown: exitNoAnswer}[r.Verdict])
+		if err := a.printHistory(historyReport{path, r, time.Since(began).Seconds()}); err != nil {
+			return err
+		}
+		began = time.Now()
+	}
+	return nil
+}
+
+func readHistory(ctx context.Context, path string, opts jepsen.Options) (h *jepsen.History, err error) {
+	in, name := os.Stdin, "standard input"
+	if path != "-" {
+		if in, err = os.Open(path); err != nil {
+			return nil, err
+		}
+		defer in.Close()
+		name = path
+	}
+	h, err = jepsen.Read(ctx, in, opts)
+	var placed *events.Error
+	var unreadable *fs.PathError
+	switch {
+	case err == nil:
+		return h, nil
+	case errors.As(err, &placed):
+		return nil, fmt.Errorf("%s:%w", name, err)
+	case errors.As(err, &unreadable):
+		return nil, err
+	}
+	return nil, fmt.Errorf("%s: %w", name, err)
+}
+
+func (a *app) printHistory(r historyReport) error {
+	if a.json {
+		return json.NewEncoder(a.stdout).Encode(r)
+	}
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s: %s", show.Text(r.File), r.Verdict)
+	if r.Workload != "" && r.Level != "" {
+		fmt.Fprintf(&text, " at %s (%s: %s ok, %s failed, %s indeterminate)", r.Level, r.Workload,
+			humanize.Comma(int64(r.OK)), humanize.Comma(int64(r.Failed)), humanize.Comma(int64(r.Indeterminate)))
+	}
+	if r.Reason != "" {
+		text.WriteString("\n  no answer: " + r.Reason)
+	}
+	for _, note := range r.Notes {
+		text.WriteString("\n  note: " + note)
+	}
+	for _, anomaly := range r.Anomalies {
+		fmt.Fprintf(&text, "\n  %s: %s", anomaly.Type, strings.ReplaceAll(anomaly.String(), "\n", "\n  "))
+	}
+	for i, level := range r.RulesOut {
+		if i == 0 {
+			text.WriteString("\n  rules out: " + string(level))
+		} else {
+			text.WriteString(", " + string(level))
+		}
+	}
+	_, err := fmt.Fprintln(a.stdout, text.String())
+	return err
+}

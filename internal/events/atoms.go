@@ -1,0 +1,173 @@
+package events
+
+import (
+	"bytes"
+	"encoding/json"
+	"math/big"
+	"regexp"
+	"strconv"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+var (
+	integer = regexp.MustCompile(`^[-+]?\d+N?$`)
+	number  = regexp.MustCompile(`^[-+]?\d`)
+)
+
+// atom reads a word that is not a keyword.
+func (s *scanner) atom(word []byte) {
+	switch {
+	case string(word) == "nil":
+		s.emit(Nil, 0)
+	case string(word) == "true":
+		s.emit(Bool, 1)
+	case string(word) == "false":
+		s.emit(Bool, 0)
+	default:
+		if n, err := strconv.ParseInt(string(bytes.TrimSuffix(word, []byte("N"))), 10, 64); err == nil {
+			s.emit(Int, n)
+		} else if integer.Match(word) && len(word) < 1000 {
+			n, _ := new(big.Int).SetString(string(bytes.TrimSuffix(word, []byte("N"))), 10)
+			s.emitText(Number, n.Append(nil, 10))
+		} else if number.Match(word) {
+			s.emitText(Number, word)
+		} else {
+			s.emitText(Text, word)
+		}
+	}
+}
+
+func (s *scanner) jsonAtom() {
+	from := s.at
+	switch word := s.word(); {
+	case string(word) == "null":
+		s.emit(Nil, 0)
+	case json.Valid(word):
+		s.atom(word)
+	case s.atEnd():
+		s.unexpected("the rest of a value")
+	default:
+		s.at = from
+		s.fail("%.40q is not a JSON value", word)
+	}
+}
+
+// dispatch reads what begins with "#".
+func (s *scanner) dispatch(depth int) {
+	s.at++
+	switch s.window[s.at] {
+	case '{':
+		s.collection(Set, '}', depth)
+	case '_':
+		s.at++
+		s.discard(depth + 1)
+		s.value(depth + 1)
+	case '#': // as in ##Inf
+		s.emitText(Number, s.word()[1:])
+	case '"':
+		s.emitText(Text, s.quoted())
+	case '\'':
+		s.emitText(Text, s.word())
+	default:
+		s.word()
+		s.value(depth + 1)
+	}
+}
+
+func (s *scanner) character() {
+	from := s.at
+	if s.at++; s.atEnd() {
+		s.unexpected("a character")
+	}
+	if classes[s.window[s.at]] == plain {
+		s.word()
+	} else {
+		s.at++
+	}
+	s.emitText(Text, s.window[from:s.at])
+}
+
+// quoted returns the content of a string, which is valid until the scanner goes on.
+func (s *scanner) quoted() []byte {
+	w, from := s.window, s.at+1
+	at := from
+	for w[at] != '"' && w[at] != '\\' && w[at] >= ' ' {
+		at++
+	}
+	if s.at = at; w[at] == '"' {
+		s.at++
+		return w[from:at]
+	}
+	text := bytes.Clone(w[from:at])
+	for {
+		switch b := w[s.at]; {
+		case b == '"':
+			s.at++
+			return text
+		case s.atEnd():
+			s.unexpected("the end of a string")
+		case b == '\\':
+			text = s.escape(text)
+		case b != '\n' && b != '\r':
+			text = append(text, b)
+			s.at++
+		case s.json:
+			s.fail("a string is not closed by the end of its line")
+		default:
+			line := s.line
+			if s.newline(); s.line > line {
+				text = append(text, '\n')
+			}
+		}
+	}
+}
+
+var escapes = map[byte]byte{'n': '\n', 'r': '\r', 't': '\t', 'b': '\b', 'f': '\f', '"': '"', '\\': '\\', '/': '/'}
+
+func (s *scanner) escape(text []byte) []byte {
+	if s.at++; s.atEnd() {
+		s.unexpected("the end of a string")
+	}
+	b := s.window[s.at]
+	if meant, known := escapes[b]; known {
+		s.at++
+		return append(text, meant)
+	}
+	if b != 'u' { // as in a regular expression
+		return append(text, '\\')
+	}
+	r := s.codePoint()
+	if utf16.IsSurrogate(r) && bytes.HasPrefix(s.window[s.at:], []byte(`\u`)) {
+		s.at++
+		low := s.codePoint()
+		if pair := utf16.DecodeRune(r, low); pair != utf8.RuneError {
+			return utf8.AppendRune(text, pair)
+		}
+		return appendUnit(appendUnit(text, r), low)
+	}
+	return appendUnit(text, r)
+}
+
+// appendUnit keeps apart the halves of surrogate pairs, which UTF-8 has no form for.
+func appendUnit(text []byte, r rune) []byte {
+	if utf16.IsSurrogate(r) {
+		return append(text, 0xed, 0x80|byte(r>>6)&0x3f, 0x80|byte(r)&0x3f)
+	}
+	return utf8.AppendRune(text, r)
+}
+
+// codePoint reads "u" and four hexadecimal digits.
+func (s *scanner) codePoint() rune {
+	const length = len("u0000")
+	if len(s.window)-1-s.at < length {
+		s.at = len(s.window) - 1
+		s.unexpected("the end of a string")
+	}
+	r, err := strconv.ParseUint(string(s.window[s.at+1:s.at+length]), 16, 16)
+	if err != nil {
+		s.fail(`"\u" needs four hexadecimal digits`)
+	}
+	s.at += length
+	return rune(r)
+}

@@ -1,0 +1,226 @@
+package events
+
+import (
+	"bytes"
+	"strconv"
+)
+
+// MaxDepth bounds the nesting of values.
+const MaxDepth = 1000
+
+// A scanner turns text into tokens. It has a window on the text, which ends in a zero
+// byte, so that its loops need no other test for the end.
+//
+// It gives up by a panic: with an error, or with short if the window ended too soon.
+type scanner struct {
+	window []byte
+	at     int
+	final  bool // the window reaches the end of the text
+	json   bool
+
+	line int
+	// lineStart is where in the window the line began, and may be negative.
+	lineStart int
+	out       *Batch
+}
+
+type short struct{}
+
+// The classes of byte.
+const (
+	plain = iota
+	blank
+	delimiter
+)
+
+var classes = func() (c [256]uint8) {
+	for _, b := range []byte(" \t\f\n\r") {
+		c[b] = blank
+	}
+	for _, b := range []byte("\x00,;\"()[]{}") {
+		c[b] = delimiter
+	}
+	return c
+}()
+
+func (s *scanner) place() Place { return Place{s.line, s.at - s.lineStart + 1} }
+
+func (s *scanner) fail(format string, args ...any) { panic(s.place().Errorf(format, args...)) }
+
+func (s *scanner) atEnd() bool { return s.at >= len(s.window)-1 }
+
+// needMore gives up if the scanner is at the end of a window that the text goes on after.
+func (s *scanner) needMore() {
+	if s.atEnd() && !s.final {
+		panic(short{})
+	}
+}
+
+func (s *scanner) unexpected(wanted string) {
+	if s.needMore(); s.atEnd() {
+		s.fail("the file is cut off: it ends where %s should be", wanted)
+	}
+	s.fail("found %q where %s should be", s.window[s.at:s.at+1], wanted)
+}
+
+// peek passes over blanks and comments, and returns the byte after them.
+func (s *scanner) peek() byte {
+	b := s.window[s.at]
+	if b == ' ' {
+		s.at++
+		b = s.window[s.at]
+	}
+	if b > ';' && b != 0xef || b-'0' < 11 { // a bracket, a letter, a digit or a colon
+		return b
+	}
+	return s.skip()
+}
+
+func (s *scanner) skip() byte {
+	for {
+		switch b := s.window[s.at]; {
+		case b == '\n', b == '\r':
+			s.newline()
+		case classes[b] == blank, b == ',' && !s.json:
+			s.at++
+		case b == ';' && !s.json:
+			for !s.atEnd() && s.window[s.at] != '\n' && s.window[s.at] != '\r' {
+				s.at++
+			}
+		case b == 0xef && bytes.HasPrefix(s.window[s.at:], []byte("\ufeff")): // of files that were joined
+			s.at += len("\ufeff")
+		case b == 0xef && len(s.window)-s.at <= len("\ufeff") && !s.final:
+			panic(short{})
+		default:
+			s.needMore()
+			return b
+		}
+	}
+}
+
+// newline passes over a line feed or a carriage return. The two in a row end one line.
+func (s *scanner) newline() {
+	if s.at++; s.window[s.at-1] == '\n' || s.window[s.at] != '\n' {
+		s.line, s.lineStart = s.line+1, s.at
+	}
+}
+
+func (s *scanner) emit(kind Kind, number int64) {
+	s.out.tokens = append(s.out.tokens, token{kind: kind, number: number})
+}
+
+func (s *scanner) emitText(kind Kind, text []byte) {
+	s.out.tokens = append(s.out.tokens, token{kind, int32(len(text)), int64(len(s.out.text))})
+	s.out.text = append(s.out.text, text...)
+}
+
+// value reads one value onto the tape.
+func (s *scanner) value(depth int) {
+	if depth > MaxDepth {
+		s.fail("values are nested more than %d deep", MaxDepth)
+	}
+	switch b := s.peek(); {
+	case b-'0' < 10 && s.digits():
+	case b == '[':
+		s.collection(List, ']', depth)
+	case b == '"':
+		s.emitText(Text, s.quoted())
+	case b == '{':
+		s.collection(Map, '}', depth)
+	case s.json:
+		s.jsonAtom()
+	case b == ':':
+		s.emitText(Text, s.word()[1:])
+	case b == '(':
+		s.collection(List, ')', depth)
+	case b == '#':
+		s.dispatch(depth)
+	case b == '^': // metadata
+		s.at++
+		s.discard(depth + 1)
+		s.value(depth + 1)
+	case b == '\\':
+		s.character()
+	default:
+		s.atom(s.word())
+	}
+}
+
+func (s *scanner) discard(depth int) {
+	tokens, text := len(s.out.tokens), len(s.out.text)
+	s.value(depth)
+	s.out.tokens, s.out.text = s.out.tokens[:tokens], s.out.text[:text]
+}
+
+// digits reads a small natural number, if that is what comes.
+func (s *scanner) digits() bool {
+	w, at, n := s.window, s.at, int64(0)
+	for ; w[at]-'0' < 10; at++ {
+		n = 10*n + int64(w[at]-'0')
+	}
+	if classes[w[at]] == plain || at-s.at > 18 || w[at] == 0 {
+		return false
+	}
+	s.at = at
+	s.emit(Int, n)
+	return true
+}
+
+// more reports whether a collection has another value, and else passes over its end.
+func (s *scanner) more(closer byte, first bool, depth int) bool {
+	b := s.peek()
+	for b == '#' && !s.json && s.window[s.at+1] == '_' {
+		s.at += 2
+		s.discard(depth + 1)
+		b = s.peek()
+	}
+	switch {
+	case b == closer:
+		s.at++
+		return false
+	case s.json && !first && b == ',':
+		s.at++
+	case s.json && !first, b == ']', b == '}', b == ')', b == 0:
+		s.unexpected(strconv.Quote(string(closer)) + " or another value")
+	}
+	return true
+}
+
+func (s *scanner) collection(kind Kind, closer byte, depth int) {
+	head, size := len(s.out.tokens), 0
+	s.emit(kind, 0)
+	for s.at++; s.more(closer, size == 0, depth); size++ {
+		if s.window[s.at]-'0' >= 10 || !s.digits() {
+			s.value(depth + 1)
+		}
+		if kind == Map {
+			s.colon()
+			s.value(depth + 1)
+		}
+	}
+	s.out.tokens[head] = token{kind, int32(size), int64(len(s.out.tokens))}
+}
+
+// colon passes from a key to its value.
+func (s *scanner) colon() {
+	if !s.json {
+		return
+	}
+	if s.peek() != ':' {
+		s.unexpected(`":"`)
+	}
+	s.at++
+}
+
+// word returns the bytes up to the next delimiter.
+func (s *scanner) word() []byte {
+	w, from, at := s.window, s.at, s.at
+	for classes[w[at]] == plain {
+		at++
+	}
+	if s.at = at; at == from {
+		s.unexpected("a value")
+	}
+	s.needMore()
+	return w[from:at]
+}

@@ -1,0 +1,195 @@
+// Package events reads the events of a Jepsen history from EDN, JSON, JSON Lines or
+// Jepsen's text log, as a stream.
+//
+// Values are left as tokens on a tape that is used again, so reading allocates
+// nothing for an event. BenchmarkRead shows what encoding/json would cost.
+package events
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/onecopy-dev/onecopy/histories"
+)
+
+// An Event is one map of a history. A field that is missing is nil.
+type Event struct {
+	Type                                histories.Type
+	Process, F, Key, Value, Index, Name Value
+	Observed                            bool
+	Place
+}
+
+// A Place is a position in the text. Both count from 1, and Column in bytes.
+type Place struct{ Line, Column int }
+
+// An Error is a mistake in the text.
+type Error struct {
+	Place
+	Cause string
+}
+
+func (e *Error) Error() string { return fmt.Sprintf("%d:%d: %s", e.Line, e.Column, e.Cause) }
+
+// Errorf returns an [Error] at p.
+func (p Place) Errorf(format string, args ...any) error {
+	return &Error{p, fmt.Sprintf(format, args...)}
+}
+
+// A Batch is some events in a row, with the tape of their values.
+type Batch struct {
+	Events []Event
+	tokens []token // the first is nil
+	text   []byte
+	kept   bool
+}
+
+func (b *Batch) reset() {
+	b.Events, b.tokens, b.text = b.Events[:0], append(b.tokens[:0], token{}), b.text[:0]
+}
+
+// A Kind is the type of a value. A tag is dropped, and leaves the value that it tags.
+type Kind uint8
+
+// The kinds.
+const (
+	Nil Kind = iota
+	Bool
+	Int
+	Number // any but an Int, kept as text
+	Text   // a string, keyword, symbol or character
+	List   // or a vector, or an array
+	Set
+	Map
+)
+
+type token struct {
+	kind Kind
+	// size is the length of a text, or the number of values in a collection.
+	size int32
+	// number is an Int or a Bool; where a text begins; or the token after a collection.
+	number int64
+}
+
+// A Value is valid as long as its batch.
+type Value struct {
+	batch *Batch
+	at    int32
+}
+
+func (v Value) token() *token { return &v.batch.tokens[v.at] }
+
+// Kind returns the kind of v.
+func (v Value) Kind() Kind { return v.token().kind }
+
+// Int returns an Int.
+func (v Value) Int() int64 { return v.token().number }
+
+// Text returns a Text or a Number, and else nothing.
+func (v Value) Text() []byte {
+	if t := v.token(); t.kind == Text || t.kind == Number {
+		return v.batch.text[t.number : t.number+int64(t.size)]
+	}
+	return nil
+}
+
+// Is reports whether v is this text.
+func (v Value) Is(text string) bool { return v.Kind() == Text && string(v.Text()) == text }
+
+// Len returns the length of a List, and else -1.
+func (v Value) Len() int {
+	if t := v.token(); t.kind == List {
+		return int(t.size)
+	}
+	return -1
+}
+
+// First returns the first value in a collection that has one.
+func (v Value) First() Value { return Value{v.batch, v.at + 1} }
+
+// Next returns the value after v, in a collection that has one.
+func (v Value) Next() Value {
+	if t := v.token(); t.kind >= List {
+		return Value{v.batch, int32(t.number)}
+	}
+	return Value{v.batch, v.at + 1}
+}
+
+// All returns the values in a collection; of a map, keys and values in turn.
+func (v Value) All() iter.Seq[Value] {
+	return func(yield func(Value) bool) {
+		t := v.token()
+		for item := v.First(); t.kind >= List && int64(item.at) < t.number && yield(item); {
+			item = item.Next()
+		}
+	}
+}
+
+// String writes v as EDN, in one way for all that are equal.
+func (v Value) String() string {
+	var parts []string
+	for item := range v.All() {
+		parts = append(parts, item.String())
+	}
+	switch v.Kind() {
+	case Bool:
+		return strconv.FormatBool(v.Int() != 0)
+	case Int:
+		return strconv.FormatInt(v.Int(), 10)
+	case Number:
+		return string(v.Text())
+	case Text:
+		return strconv.Quote(string(v.Text()))
+	case List:
+		return "[" + strings.Join(parts, " ") + "]"
+	case Set:
+		slices.Sort(parts)
+		return "#{" + strings.Join(parts, " ") + "}"
+	case Map:
+		var pairs []string
+		for pair := range slices.Chunk(parts, 2) {
+			pairs = append(pairs, strings.Join(pair, " "))
+		}
+		slices.Sort(pairs)
+		return "{" + strings.Join(pairs, ", ") + "}"
+	}
+	return "nil"
+}
+
+// Brief is String, cut short for a message.
+func (v Value) Brief() string {
+	const most = 60
+	if runes := []rune(v.String()); len(runes) > most {
+		return string(runes[:most]) + "…"
+	}
+	return v.String()
+}
+
+// A Literal is a value that Go has no plain type for, in the form of [Value.String].
+type Literal struct{ text string }
+
+func (l Literal) String() string { return l.text }
+
+// Go returns v as nil, a bool, an int64, a string, a []any or a [Literal].
+func (v Value) Go() any {
+	switch v.Kind() {
+	case Nil:
+		return nil
+	case Bool:
+		return v.Int() != 0
+	case Int:
+		return v.Int()
+	case Text:
+		return string(v.Text())
+	case List:
+		list := make([]any, 0, v.Len())
+		for item := range v.All() {
+			list = append(list, item.Go())
+		}
+		return list
+	}
+	return Literal{v.String()}
+}

@@ -1,0 +1,86 @@
+// Package isolation judges transactions over registers or lists against an isolation
+// level. It is the one graph, cycle search and explanation behind packages rdsg and jepsen.
+//
+// A history is kept as flat tables of integers, which one pass fills, so that millions
+// of transactions fit. Checking has four stages: observe finds what each read saw, and
+// the anomalies that need no graph; edges builds the graph of what is known; solve
+// searches the version orders that are not; and confirm runs the order that was found.
+package isolation
+
+import (
+	"fmt"
+	"strings"
+)
+
+// A strength is how much a level demands of what transactions see.
+type strength uint8
+
+const (
+	uncommitted strength = iota // no cycle of ww edges
+	committed                   // nor of ww and wr edges, and no read of what did not commit
+	atomic                      // and a transaction sees all of another's writes, or none
+	snapshot                    // no cycle without two rw edges in a row
+	serial                      // no cycle
+)
+
+// An ordering is which transactions a level keeps in the order that clients saw.
+type ordering uint8
+
+const (
+	unordered ordering = iota
+	bySession
+	byRealTime
+)
+
+// A Level is an isolation level. Of an anomaly, it is the weakest that forbids it.
+type Level struct {
+	strength strength
+	ordering ordering
+}
+
+func (l Level) forbids(anomaly Level) bool {
+	return l.strength >= anomaly.strength && l.ordering >= anomaly.ordering
+}
+
+func (l Level) join(m Level) Level {
+	return Level{max(l.strength, m.strength), max(l.ordering, m.ordering)}
+}
+
+// levels has Elle's names. With no predicates, repeatable read is serializability.
+var levels = []struct {
+	name string
+	Level
+}{
+	{"read-uncommitted", Level{uncommitted, unordered}},
+	{"read-committed", Level{committed, unordered}},
+	{"read-atomic", Level{atomic, unordered}},
+	{"repeatable-read", Level{serial, unordered}},
+	{"snapshot-isolation", Level{snapshot, unordered}},
+	{"strong-session-snapshot-isolation", Level{snapshot, bySession}},
+	{"strong-snapshot-isolation", Level{snapshot, byRealTime}},
+	{"serializable", Level{serial, unordered}},
+	{"strong-session-serializable", Level{serial, bySession}},
+	{"strong-serializable", Level{serial, byRealTime}},
+	{"strict-serializable", Level{serial, byRealTime}},
+}
+
+// Named returns the level of a name.
+func Named(name string) (Level, error) {
+	for _, l := range levels {
+		if l.name == name {
+			return l.Level, nil
+		}
+	}
+	return Level{}, fmt.Errorf("level %q is not one of %s", name, strings.Join(AndAbove[string](Level{}), ", "))
+}
+
+// AndAbove returns the names of the levels that demand at least as much as l.
+func AndAbove[Name ~string](l Level) []Name {
+	var names []Name
+	for _, m := range levels {
+		if m.forbids(l) {
+			names = append(names, Name(m.name))
+		}
+	}
+	return names
+}

@@ -1,0 +1,156 @@
+package rdsg
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/histories"
+	"github.com/onecopy-dev/onecopy/internal/isolation"
+	"github.com/onecopy-dev/onecopy/internal/show"
+	"github.com/onecopy-dev/onecopy/internal/value"
+)
+
+// A loader numbers the keys and values of a history.
+type loader struct {
+	isolation.History
+	numbers map[any]isolation.Value
+	values  []any
+	ops     []isolation.Op
+}
+
+func load(h histories.History, orders []VersionOrder) (*isolation.History, error) {
+	txns, err := h.Operations()
+	if err != nil {
+		return nil, err
+	}
+	l := &loader{numbers: map[any]isolation.Value{}}
+	l.Initial, l.Lists = isolation.Nil, slices.ContainsFunc(h, appends)
+	l.Show = func(v isolation.Value) string { return show.Value(l.value(v)) }
+	l.KeyText = func(v isolation.Value) string { return l.value(v).(string) }
+	l.ShowKey = func(v isolation.Value) string { return show.Text(l.KeyText(v)) }
+
+	// Each transaction is numbered by its place in txns.
+	ends := make([]int32, len(txns))
+	for i := range ends {
+		ends[i] = int32(i)
+	}
+	slices.SortStableFunc(ends, func(a, b int32) int { return txns[a].End - txns[b].End })
+	begun := 0
+	for _, id := range ends {
+		for ; begun < len(txns) && txns[begun].Start < txns[id].End; begun++ {
+			call := txns[begun].Call
+			l.Begin(isolation.Txn{Process: int64(call.Process), Name: call.Name, Number: int64(txns[begun].Start)})
+		}
+		if err := l.end(id, txns[id]); err != nil {
+			return nil, fmt.Errorf("event %d: %w", txns[id].Start, err)
+		}
+	}
+	if !slices.ContainsFunc(txns, func(t histories.Operation) bool { return t.Return.Type == histories.OK }) {
+		return nil, errors.New("the history has no transactions that committed, so there is nothing to judge")
+	}
+	for _, order := range orders {
+		if err := l.addOrder(order); err != nil {
+			return nil, err
+		}
+	}
+	return &l.History, nil
+}
+
+// appends reports whether an event appends to a list, or reads one.
+func appends(e histories.Event) bool {
+	accesses, _ := e.Value.([]histories.Access)
+	return slices.ContainsFunc(accesses, func(a histories.Access) bool {
+		_, list := a.Value.([]any)
+		return a.F == "append" || a.F == "r" && list
+	})
+}
+
+func (l *loader) value(v isolation.Value) any {
+	if v == isolation.Nil {
+		return nil
+	}
+	return l.values[v]
+}
+
+func (l *loader) number(v any) (isolation.Value, error) {
+	key, ok := value.Key(v)
+	if !ok {
+		return 0, fmt.Errorf("a value of type %T, which cannot be compared", v)
+	}
+	if key == nil {
+		return isolation.Nil, nil
+	}
+	n, known := l.numbers[key]
+	if !known {
+		n = isolation.Value(len(l.values))
+		l.numbers[key], l.values = n, append(l.values, v)
+	}
+	return n, nil
+}
+
+func (l *loader) end(id int32, t histories.Operation) error {
+	source := t.Call
+	if t.Return.Type == histories.OK || t.Return.Observed {
+		source = t.Return
+	}
+	accesses, ok := source.Value.([]histories.Access)
+	if !ok {
+		return fmt.Errorf("the value of a transaction is a []histories.Access, not %T", source.Value)
+	}
+	l.ops = l.ops[:0]
+	for _, a := range accesses {
+		op, err := l.op(a)
+		if err != nil {
+			return fmt.Errorf("key %q has %w", a.Key, err)
+		}
+		l.ops = append(l.ops, op)
+	}
+	l.End(id, t.Return.Type, source.Line, l.ops, t.Return.Observed)
+	return nil
+}
+
+func (l *loader) op(a histories.Access) (op isolation.Op, err error) {
+	write := "w"
+	if l.Lists {
+		write = "append"
+	}
+	op.Key, _ = l.number(a.Key)
+	switch op.Write = a.F == write; {
+	case !op.Write && a.F != "r":
+		return op, fmt.Errorf(`an access %q, where each is "r" or %q`, a.F, write)
+	case op.Write || !l.Lists:
+		if op.Value, err = l.number(a.Value); op.Write && op.Value == isolation.Nil {
+			err = errors.New("a write in which nil is written, but that stands for its initial value")
+		}
+	case a.Value != nil:
+		list := reflect.ValueOf(a.Value)
+		if list.Kind() != reflect.Slice {
+			return op, fmt.Errorf("a read of a %T, and not of a slice", a.Value)
+		}
+		op.List = make([]isolation.Value, list.Len())
+		for i := 0; i < list.Len() && err == nil; i++ {
+			op.List[i], err = l.number(list.Index(i).Interface())
+		}
+	}
+	return op, err
+}
+
+func (l *loader) addOrder(order VersionOrder) error {
+	if l.Lists {
+		return errors.New("a version order is for registers; reads show that of a list")
+	}
+	values := make([]isolation.Value, len(order.Values))
+	for i, v := range order.Values {
+		var err error
+		if values[i], err = l.number(v); err != nil {
+			return fmt.Errorf("the version order of key %q has %w", order.Key, err)
+		}
+	}
+	key, _ := l.number(order.Key)
+	if bad := l.Installed(key, order.Copy, values); bad >= 0 {
+		return fmt.Errorf("the version order of key %q has %s, which not exactly one transaction wrote", order.Key, show.Value(order.Values[bad]))
+	}
+	return nil
+}
