@@ -23,19 +23,19 @@ type operations struct {
 }
 
 func (o *operations) invoke(slot int, process int64, e *events.Event) error {
-	f := string(e.F.Text())
+	f := string(e.F().Text())
 	if o.workload == MultiRegister {
 		f = "txn"
 	} else if functions[f] != o.workload {
-		return e.Errorf("the workload %s has no function %s", o.workload, e.F.Brief())
+		return e.Errorf("the workload %s has no function %s", o.workload, e.F().Brief())
 	}
 	if slot == len(o.slots) {
 		o.slots = append(o.slots, 0)
 	}
 	o.slots[slot] = len(o.history)
-	event := histories.Event{Process: int(process), F: f, Key: keyText(e.Key.Go()), Name: string(e.Name.Text())}
-	if e.Process.Kind() != events.Int && event.Name == "" {
-		event.Name = cmp.Or(string(e.Process.Text()), "the client")
+	event := histories.Event{Process: int(process), F: f, Key: keyText(e.Key().Go()), Name: string(e.Name().Text())}
+	if e.Process().Kind() != events.Int && event.Name == "" {
+		event.Name = cmp.Or(string(e.Process().Text()), "the client")
 	}
 	o.add(event, e)
 	return nil
@@ -43,10 +43,10 @@ func (o *operations) invoke(slot int, process int64, e *events.Event) error {
 
 func (o *operations) complete(slot int, e *events.Event) error {
 	call := o.history[o.slots[slot]]
-	if e.F.Kind() != events.Nil && o.workload != MultiRegister && !e.F.Is(call.F) {
-		return e.Errorf("this completes %s, but line %d invoked %q", e.F.Brief(), call.Line, call.F)
+	if e.F().Kind() != events.Nil && o.workload != MultiRegister && !e.F().Is(call.F) {
+		return e.Errorf("this completes %s, but line %d invoked %q", e.F().Brief(), call.Line, call.F)
 	}
-	if key := keyText(e.Key.Go()); key != "" && key != call.Key {
+	if key := keyText(e.Key().Go()); key != "" && key != call.Key {
 		return e.Errorf("this has the key %q, but line %d has %q", key, call.Line, call.Key)
 	}
 	o.add(call, e)
@@ -54,9 +54,9 @@ func (o *operations) complete(slot int, e *events.Event) error {
 }
 
 func (o *operations) add(event histories.Event, e *events.Event) {
-	event.Type, event.Value, event.Line = e.Type, nil, e.Line
-	if e.Type == histories.Invoke || e.Type == histories.OK {
-		event.Value = e.Value.Go()
+	event.Type, event.Value, event.Line = e.Type(), nil, e.Line
+	if e.Type() == histories.Invoke || e.Type() == histories.OK {
+		event.Value = e.Value().Go()
 	}
 	o.history, o.columns = append(o.history, event), append(o.columns, e.Column)
 }

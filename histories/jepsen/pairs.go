@@ -21,7 +21,7 @@ type pairs struct {
 
 type invocation struct{ slot, line int }
 
-func ofClient(e *events.Event) bool { return !e.Process.Is("nemesis") && !e.Process.Is(":nemesis") }
+func ofClient(e *events.Event) bool { return !e.Process().Is("nemesis") && !e.Process().Is(":nemesis") }
 
 func (p *pairs) process(v events.Value) int64 {
 	switch v.Kind() {
@@ -43,19 +43,19 @@ func (p *pairs) add(s store, e *events.Event) error {
 	}
 	if p.open == nil {
 		p.open, p.named, p.counts = map[int64]invocation{}, map[string]int64{}, map[histories.Type]int{}
-		if t, transactional := s.(*transactions); transactional && e.Type != histories.Invoke {
+		if t, transactional := s.(*transactions); transactional && e.Type() != histories.Invoke {
 			p.untimed, t.Untimed = true, true
 		}
 	}
-	process := p.process(e.Process)
+	process := p.process(e.Process())
 	call, open := p.open[process]
-	switch invokes := e.Type == histories.Invoke; {
+	switch invokes := e.Type() == histories.Invoke; {
 	case invokes && p.untimed:
 		return e.Errorf("this is an invocation, but the history begins with a completion that has none; is its start cut off?")
 	case invokes && open && process == isolation.NoProcess:
 		return e.Errorf("this operation and that of line %d overlap, so they need a process each", call.line)
 	case invokes && open:
-		return e.Errorf("process %s invokes an operation while that of line %d is open", e.Process.Brief(), call.line)
+		return e.Errorf("process %s invokes an operation while that of line %d is open", e.Process().Brief(), call.line)
 	case invokes:
 		call = invocation{len(p.open), e.Line}
 		if n := len(p.free); n > 0 {
@@ -68,12 +68,12 @@ func (p *pairs) add(s store, e *events.Event) error {
 			return err
 		}
 	case !open:
-		return e.Errorf("process %s completes an operation that it did not invoke", e.Process.Brief())
+		return e.Errorf("process %s completes an operation that it did not invoke", e.Process().Brief())
 	default:
 		delete(p.open, process)
 		p.free = append(p.free, call.slot)
 	}
-	p.counts[e.Type]++
+	p.counts[e.Type()]++
 	return s.complete(call.slot, e)
 }
 

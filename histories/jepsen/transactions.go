@@ -54,9 +54,9 @@ func (t *transactions) invoke(slot int, process int64, e *events.Event) error {
 	if slot == len(t.slots) {
 		t.slots = append(t.slots, running{})
 	}
-	txn := isolation.Txn{Process: process, Name: string(e.Name.Text()), Number: t.events}
-	if t.events++; e.Index.Kind() == events.Int {
-		txn.Number = e.Index.Int()
+	txn := isolation.Txn{Process: process, Name: string(e.Name().Text()), Number: t.events}
+	if t.events++; e.Index().Kind() == events.Int {
+		txn.Number = e.Index().Int()
 	}
 	r := &t.slots[slot]
 	r.id, r.line = t.Begin(txn), e.Line
@@ -68,16 +68,16 @@ func (t *transactions) invoke(slot int, process int64, e *events.Event) error {
 // complete takes the writes of a transaction that is not known to have committed from its invocation.
 func (t *transactions) complete(slot int, e *events.Event) error {
 	t.events++
-	r, known := &t.slots[slot], e.Type == histories.OK || e.Observed && e.Type == histories.Info
-	if known && e.Value.Len() < 0 {
-		return e.Errorf("the value of a transaction is a vector of [f key value], not %s", e.Value.Brief())
+	r, known := &t.slots[slot], e.Type() == histories.OK || e.Observed && e.Type() == histories.Info
+	if known && e.Value().Len() < 0 {
+		return e.Errorf("the value of a transaction is a vector of [f key value], not %s", e.Value().Brief())
 	}
-	if t.ops = append(t.ops[:0], r.writes...); known || len(r.writes) == 0 && isTransaction(e.Value) {
+	if t.ops = append(t.ops[:0], r.writes...); known || len(r.writes) == 0 && isTransaction(e.Value()) {
 		if err := t.parse(e, known); err != nil {
 			return err
 		}
 	}
-	t.End(r.id, e.Type, e.Line, t.ops, known)
+	t.End(r.id, e.Type(), e.Line, t.ops, known)
 	return nil
 }
 
@@ -91,10 +91,10 @@ func (t *transactions) finish() error { return nil }
 // parse sets t.ops to an event's writes and, if asked, its reads.
 func (t *transactions) parse(e *events.Event, withReads bool) error {
 	t.ops, t.elements = t.ops[:0], t.elements[:0]
-	if e.Value.Len() < 0 && e.Value.Kind() != events.Nil {
-		return e.Errorf("the value of a transaction is a vector of [f key value], not %s", e.Value.Brief())
+	if e.Value().Len() < 0 && e.Value().Kind() != events.Nil {
+		return e.Errorf("the value of a transaction is a vector of [f key value], not %s", e.Value().Brief())
 	}
-	for item := range e.Value.All() {
+	for item := range e.Value().All() {
 		if item.Len() != 3 {
 			return e.Errorf("%s is not [f key value]", item.Brief())
 		}

@@ -50,11 +50,11 @@ func (d *detector) look(batch *events.Batch) (Workload, error) {
 		if !ofClient(e) {
 			continue
 		}
-		value := e.Value
+		value := e.Value()
 		if value.Len() == 2 && isTransaction(value.First().Next()) {
 			value = value.First().Next()
 		}
-		switch known := functions[string(e.F.Text())]; {
+		switch known := functions[string(e.F().Text())]; {
 		case isTransaction(value):
 			if w := ofTransaction(value); w != "" {
 				return w, nil
@@ -62,10 +62,10 @@ func (d *detector) look(batch *events.Batch) (Workload, error) {
 			d.guess = RWRegister
 		case known != "":
 			return known, nil
-		case e.F.Is("txn") || value.Len() == 0:
+		case e.F().Is("txn") || value.Len() == 0:
 			d.guess = RWRegister
 		default:
-			return "", e.Errorf("no workload has the function %s with the value %s; the workloads are %s", e.F.Brief(), value.Brief(), workloadNames())
+			return "", e.Errorf("no workload has the function %s with the value %s; the workloads are %s", e.F().Brief(), value.Brief(), workloadNames())
 		}
 	}
 	return "", nil

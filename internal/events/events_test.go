@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 
@@ -24,7 +25,7 @@ func Example() {
 			return
 		}
 		for _, e := range batch.Events {
-			fmt.Println(e.Line, e.Type, e.Value)
+			fmt.Println(e.Line, e.Type(), e.Value())
 		}
 	}
 	// Output:
@@ -32,15 +33,15 @@ func Example() {
 	// 2:7: the file is cut off: it ends where a value should be
 }
 
-// all returns a line for each event, and then one for the error.
+// all returns a line for each event, and then one for the error. In the usual window it goes the slow way.
 func all(text string, window int, places bool) (lines []string) {
-	for batch, err := range read(context.Background(), strings.NewReader(text), window) {
+	for batch, err := range read(context.Background(), strings.NewReader(text), window, window == windowSize) {
 		if err != nil {
 			return append(lines, err.Error())
 		}
 		for _, e := range batch.Events {
-			if lines = append(lines, fmt.Sprint(e.Type, " ", e.Process, e.F, e.Value)); places {
-				lines = append(lines, fmt.Sprint(e.Place))
+			if lines = append(lines, fmt.Sprint(e.Type(), " ", e.Process(), e.F(), e.Value())); places {
+				lines = append(lines, fmt.Sprint(e.Place, e.Key(), e.Index(), e.Name(), e.Observed))
 			}
 		}
 	}
@@ -143,23 +144,27 @@ func TestAVectorThatIsCutOffAnywhereIsAnError(t *testing.T) {
 
 func TestErrorsHaveAPlaceAndACause(t *testing.T) {
 	for text, want := range map[string]string{
-		"{:type :ok}\n{:type :ok :value [1 2}":          `2:23: found "}" where "]" or another value should be`,
-		"{:type :ok :value}":                            `1:18: found "}" where a value should be`,
-		"\n {:type :done}":                              `2:2: the type "done" is not one of`,
-		"{:f :read}":                                    "1:1: this map is neither an operation",
-		"[{:type :ok} 7]":                               `1:14: found "7" where an operation's map or "]" should be`,
-		"{:type :ok :value \"a\nb":                      "2:2: the file is cut off: it ends where the end of a string",
-		"{:type :ok}\x00\x00":                           `1:12: found "\x00"`,
-		`{"type":"ok" "f":1}`:                           `1:14: found "\"" where "}" or another value should be`,
-		`{"type":"ok","value":nil}`:                     `1:22: "nil" is not a JSON value`,
-		`{"type":"ok","value":"\u12g4"}`:                `1:24: "\u" needs four`,
-		"{\"type\":\"ok\n}":                             "1:12: a string is not closed",
-		"x\nINFO  jepsen.util - 0\t:ok\t:cas\t[1":       "2:34: the file is cut off",
-		"INFO  jepsen.util - 0\t:okay\t:read\t1\n":      `1:21: the type "okay"`,
-		"0\t:invoke\t:read\tnil\nINFO  jepsen.util - 0": "2:22: the file is cut off",
-		"{:value " + strings.Repeat("[", 2000):          "nested more than 1000 deep",
-		"{:value " + strings.Repeat("#_", 5000):         "nested more than 1000 deep",
-		"{:value \"" + strings.Repeat("x", MaxEvent):    "1:1: what begins here is longer than 64 MiB",
+		"{:type :ok}\n{:type :ok :value [1 2}":                  `2:23: found "}" where "]" or another value should be`,
+		"{:type :ok :value}":                                    `1:18: found "}" where a value should be`,
+		"\n {:type :done}":                                      `2:2: the type "done" is not one of`,
+		"{:f :read}":                                            "1:1: this map is neither an operation",
+		"[{:type :ok} 7]":                                       `1:14: found "7" where an operation's map or "]" should be`,
+		"{:type :ok :value \"a\nb":                              "2:2: the file is cut off: it ends where the end of a string",
+		"{:type :ok}\x00\x00":                                   `1:12: found "\x00"`,
+		`{"type":"ok" "f":1}`:                                   `1:14: found "\"" where "}" or another value should be`,
+		`{"type":"ok","value":nil}`:                             `1:22: "nil" is not a JSON value`,
+		`{"type":"ok","value":"\u12g4"}`:                        `1:24: "\u" needs four`,
+		"{\"type\":\"ok\n}":                                     "1:12: a string is not closed",
+		"x\nINFO  jepsen.util - 0\t:ok\t:cas\t[1":               "2:34: the file is cut off",
+		"INFO  jepsen.util - 0\t:okay\t:read\t1\n":              `1:21: the type "okay"`,
+		"0\t:invoke\t:read\tnil\nINFO  jepsen.util - 0":         "2:22: the file is cut off",
+		"0\t:invoke\t:read\tnil\n0\t:ok\t:read\tni":             "2:15: the file is cut off",
+		"INFO  jepsen.util - 0\t:invoke\t:read\tnil\nINFO  jep": "2:10: the file is cut off",
+		"INFO  jepsen.util - 0\tok\n":                           "1:25: the line ends where a value",
+		"// a title\n{:type :ok}":                               "1:1: there are no operations in it: it begins",
+		"{:value " + strings.Repeat("[", 2000):                  "nested more than 1000 deep",
+		"{:value " + strings.Repeat("#_", 5000):                 "nested more than 1000 deep",
+		"{:value \"" + strings.Repeat("x", MaxEvent):            "1:1: what begins here is longer than 64 MiB",
 	} {
 		if got := all(text, windowSize, false); len(got) == 0 || !strings.Contains(got[len(got)-1], want) {
 			t.Errorf("%.60q: got %q, want %q", text, got, want)
@@ -182,7 +187,31 @@ func TestJSONValuesAgreeWithTheStandardLibrary(t *testing.T) {
 	})
 }
 
+var plainLines = []string{
+	`{:index 12, :time 9, :type :ok, :process 3, :key "k", :f :txn, :value [[:r 17 [1 22]] [:append :x 5] [:r "a" nil] []]}`,
+	`{"index":12,"time":9,"type":"ok","process":3,"key":"k", "f": "txn","value":[["r",17,[1,22]],["append","x",5],["r","a",null],[]]}`,
+}
+
+func TestTheQuickWayAgreesWithTheSlow(t *testing.T) {
+	seeded.Check(t, 3000, func(t *rapid.T) {
+		whole := rapid.SampledFrom(plainLines).Draw(t, "line")
+		line := []byte(whole)
+		for range rapid.IntRange(0, 2).Draw(t, "edits") {
+			at := int(rapid.Uint64().Draw(t, "at") * 0x9e3779b97f4a7c15 >> 33 % uint64(len(line)))
+			with := rapid.SampledFrom(strings.Split(`| |,|:|"|[|]|}|0|x|-|.|\|;|#_|nil|null|abcdefgh|99999999999999999999|[[[[`+"|\n", "|")).Draw(t, "with")
+			line = slices.Replace(line, at, at+rapid.IntRange(0, 1).Draw(t, "cut"), []byte(with)...)
+		}
+		text := whole + "\n" + string(line) + "\n" + whole
+		if diff := cmp.Diff(all(text, windowSize, true), all(text, windowSize-1, true)); diff != "" {
+			t.Fatalf("%s\n%s", line, diff)
+		}
+	})
+}
+
 func Fuzz(f *testing.F) {
+	for _, line := range plainLines {
+		f.Add(line)
+	}
 	for _, text := range forms {
 		f.Add(text)
 	}

@@ -1,10 +1,9 @@
 package events
 
 import (
+	"bytes"
 	"regexp"
 	"strconv"
-
-	"github.com/onecopy-dev/onecopy/histories"
 )
 
 // A frame is what the reader is inside of, between two events.
@@ -42,7 +41,9 @@ func (s *scanner) step(in *frame) bool {
 			s.unexpected("a tagged map")
 		}
 	case b == '{':
-		s.event(in)
+		if s.slow || !s.quickEvent() {
+			s.event(in)
+		}
 	case in.closer != 0:
 		s.unexpected("an operation's map or " + strconv.Quote(string(in.closer)))
 	default:
@@ -51,15 +52,11 @@ func (s *scanner) step(in *frame) bool {
 	return true
 }
 
-func (s *scanner) newEvent() Event {
-	none := Value{batch: s.out}
-	return Event{Process: none, F: none, Key: none, Value: none, Index: none, Name: none, Place: s.place()}
-}
-
-func (s *scanner) read() Value {
-	v := Value{s.out, int32(len(s.out.tokens))}
+// read returns the token of the next value.
+func (s *scanner) read() int32 {
+	at := int32(len(s.out.tokens))
 	s.value(1)
-	return v
+	return at
 }
 
 // fieldName reads the key of a field.
@@ -77,8 +74,8 @@ func (s *scanner) fieldName() []byte {
 }
 
 func (s *scanner) event(in *frame) {
-	e := s.newEvent()
-	typ := e.F
+	e := Event{Place: s.place(), batch: s.out}
+	var typ int32
 	s.at++
 	for first := true; s.more('}', first, 0); first = false {
 		name := s.fieldName()
@@ -86,22 +83,22 @@ func (s *scanner) event(in *frame) {
 		case "type":
 			typ = s.read()
 		case "process":
-			e.Process = s.read()
+			e.process = s.read()
 		case "f":
-			e.F = s.read()
+			e.f = s.read()
 		case "key":
-			e.Key = s.read()
+			e.key = s.read()
 		case "value":
-			e.Value = s.read()
+			e.value = s.read()
 		case "index":
-			e.Index = s.read()
+			e.index = s.read()
 		case "name":
-			e.Name = s.read()
+			e.name = s.read()
 		case "observed":
-			v := s.read()
+			v := Value{s.out, s.read()}
 			e.Observed = v.Kind() == Bool && v.Int() != 0
 		case "history":
-			if in.closer == 0 && typ.Kind() == Nil && s.peek() == '[' {
+			if in.closer == 0 && typ == 0 && s.peek() == '[' {
 				s.at++
 				*in = frame{']', true}
 				return
@@ -111,30 +108,26 @@ func (s *scanner) event(in *frame) {
 			s.discard(1)
 		}
 	}
-	s.add(e, typ)
+	s.add(&e, Value{s.out, typ})
 }
 
-func (s *scanner) add(e Event, typ Value) {
-	switch string(typ.Text()) {
-	case "invoke":
-		e.Type = histories.Invoke
-	case "ok":
-		e.Type = histories.OK
-	case "fail":
-		e.Type = histories.Fail
-	case "info":
-		e.Type = histories.Info
-	case "":
-		panic(e.Errorf("this map is neither an operation with a type, nor a dump with a history"))
-	default:
-		panic(e.Errorf("the type %s is not one of invoke, ok, fail, info", typ.Brief()))
+func (s *scanner) add(e *Event, typ Value) {
+	for i, known := range types {
+		if string(typ.Text()) == string(known) {
+			s.out.Events = append(s.out.Events, *e)
+			s.out.Events[len(s.out.Events)-1].typ = uint8(i)
+			return
+		}
 	}
-	s.out.Events = append(s.out.Events, e)
+	if typ.Kind() == Nil {
+		panic(e.Errorf("this map is neither an operation with a type, nor a dump with a history"))
+	}
+	panic(e.Errorf("the type %s is not one of invoke, ok, fail, info", typ.Brief()))
 }
 
 // logged matches a line of the text log up to its operation, which has a process, a type,
 // a function and a value. The logger's own prefix ends in " - " or ": ".
-var logged = regexp.MustCompile(`^(?:.*?jepsen\.\S+(?: -|:)\s)?\s*((?:\d+|:nemesis)(?:\s+:|\s*$))`)
+var logged = regexp.MustCompile(`^(?:.*?jepsen\.\S+(?: -|:)\s)?\s*((?:\d+|:nemesis)(?:\s+:|\t|\s*$))`)
 
 // logLine reads a line of the text log. It reports false at the end of the text.
 func (s *scanner) logLine() bool {
@@ -144,9 +137,14 @@ func (s *scanner) logLine() bool {
 	}
 	s.needMore()
 	end, cut := s.at, s.atEnd()
-	if m := logged.FindSubmatchIndex(s.window[start:end]); m != nil && (cut || s.window[start+m[3]-1] == ':') {
-		line := scanner{window: append(s.window[start:end:end], 0), at: m[2], final: true, line: s.line, out: s.out}
-		line.loggedEvent()
+	text := s.window[start:end:end]
+	switch m := logged.FindSubmatchIndex(text); {
+	case m != nil && (cut || m[3] < len(text)):
+		line := scanner{window: append(text, 0), at: m[2], final: true, oneLine: !cut, line: s.line, out: s.out}
+		line.loggedEvent(cut)
+		s.prefix = append(s.prefix[:0], text[:m[2]]...)
+	case cut && len(bytes.TrimSpace(text)) > 0 && bytes.HasPrefix(s.prefix, text):
+		s.unexpected("an operation")
 	}
 	if !cut {
 		s.newline()
@@ -155,12 +153,15 @@ func (s *scanner) logLine() bool {
 	return !cut
 }
 
-func (s *scanner) loggedEvent() {
-	e := s.newEvent()
-	e.Process = s.read()
+func (s *scanner) loggedEvent(last bool) {
+	e := Event{Place: s.place(), batch: s.out}
+	e.process = s.read()
 	typ := s.read()
-	if e.F = s.read(); !e.Process.Is("nemesis") { // whose values are free text
-		e.Value = s.read()
+	if e.f = s.read(); !e.Process().Is("nemesis") { // whose values are free text
+		begins := s.peek()
+		if e.value = s.read(); last && s.atEnd() && begins != ':' && begins != '"' && e.Value().Kind() == Text {
+			s.unexpected("the rest of a value")
+		}
 	}
-	s.add(e, typ)
+	s.add(&e, Value{s.out, typ})
 }

@@ -26,12 +26,14 @@ const (
 // Read returns the events of r, batch by batch. A batch is valid until the loop goes on,
 // unless the loop calls Keep. Another goroutine reads ahead, and may still be in a call of
 // r.Read when the loop ends early.
-func Read(ctx context.Context, r io.Reader) iter.Seq2[*Batch, error] { return read(ctx, r, windowSize) }
+func Read(ctx context.Context, r io.Reader) iter.Seq2[*Batch, error] {
+	return read(ctx, r, windowSize, false)
+}
 
 // Keep saves b from being used again.
 func (b *Batch) Keep() { b.kept = true }
 
-func read(ctx context.Context, r io.Reader, window int) iter.Seq2[*Batch, error] {
+func read(ctx context.Context, r io.Reader, window int, slow bool) iter.Seq2[*Batch, error] {
 	return func(yield func(*Batch, error) bool) {
 		const ahead = 4
 		ctx, stop := context.WithCancel(ctx)
@@ -40,7 +42,7 @@ func read(ctx context.Context, r io.Reader, window int) iter.Seq2[*Batch, error]
 		var err error
 		go func() {
 			defer close(full)
-			err = produce(ctx, r, window, full, spare)
+			err = produce(ctx, r, scanner{window: make([]byte, 1, window+1), line: 1, slow: slow}, full, spare)
 		}()
 		for {
 			select {
@@ -62,15 +64,16 @@ func read(ctx context.Context, r io.Reader, window int) iter.Seq2[*Batch, error]
 	}
 }
 
-func produce(ctx context.Context, r io.Reader, window int, full chan<- *Batch, spare <-chan *Batch) error {
+func produce(ctx context.Context, r io.Reader, s scanner, full chan<- *Batch, spare <-chan *Batch) error {
 	text, err := decode(r)
 	if err != nil {
 		return err
 	}
-	p := &reader{scanner: scanner{window: make([]byte, 1, window+1), line: 1}, source: text}
+	p := &reader{scanner: s, source: text}
 	if err := p.detect(); err != nil {
 		return err
 	}
+	found := false
 	for more := true; more; {
 		select {
 		case p.out = <-spare:
@@ -79,6 +82,9 @@ func produce(ctx context.Context, r io.Reader, window int, full chan<- *Batch, s
 		}
 		p.out.reset()
 		more, err = p.batch()
+		if found = found || len(p.out.Events) > 0; p.log && !more && !found && err == nil {
+			err = Place{1, 1}.Errorf("there are no operations in it: it begins with neither a map nor a vector, and has no line of Jepsen's log")
+		}
 		select {
 		case full <- p.out:
 		case <-ctx.Done():
@@ -212,7 +218,7 @@ func Parse(text string) (v Value, err error) {
 	}()
 	s.json = json.Valid([]byte(text))
 	s.out.reset()
-	if v = s.read(); s.peek() != 0 {
+	if v = (Value{s.out, s.read()}); s.peek() != 0 {
 		s.unexpected("the end")
 	}
 	return v, nil

@@ -17,11 +17,17 @@ type scanner struct {
 	at     int
 	final  bool // the window reaches the end of the text
 	json   bool
+	// oneLine says that the window is a line of a longer text.
+	oneLine bool
+	// slow does without quickEvent, for tests to compare.
+	slow bool
 
 	line int
 	// lineStart is where in the window the line began, and may be negative.
 	lineStart int
 	out       *Batch
+	// prefix is what the logger put before the last operation of a text log.
+	prefix []byte
 }
 
 type short struct{}
@@ -57,7 +63,10 @@ func (s *scanner) needMore() {
 }
 
 func (s *scanner) unexpected(wanted string) {
-	if s.needMore(); s.atEnd() {
+	if s.needMore(); s.atEnd() && s.oneLine {
+		s.fail("the line ends where %s should be", wanted)
+	}
+	if s.atEnd() {
 		s.fail("the file is cut off: it ends where %s should be", wanted)
 	}
 	s.fail("found %q where %s should be", s.window[s.at:s.at+1], wanted)
@@ -65,16 +74,14 @@ func (s *scanner) unexpected(wanted string) {
 
 // peek passes over blanks and comments, and returns the byte after them.
 func (s *scanner) peek() byte {
-	b := s.window[s.at]
-	if b == ' ' {
-		s.at++
-		b = s.window[s.at]
-	}
-	if b > ';' && b != 0xef || b-'0' < 11 { // a bracket, a letter, a digit or a colon
+	if b := s.window[s.at]; !skippable[b] {
 		return b
 	}
 	return s.skip()
 }
+
+// skippable has the bytes that may begin a blank or a comment, or end the window.
+var skippable = [256]bool{' ': true, '\t': true, '\f': true, '\n': true, '\r': true, ',': true, ';': true, 0xef: true, 0: true}
 
 func (s *scanner) skip() byte {
 	for {
@@ -111,7 +118,11 @@ func (s *scanner) emit(kind Kind, number int64) {
 
 func (s *scanner) emitText(kind Kind, text []byte) {
 	s.out.tokens = append(s.out.tokens, token{kind, int32(len(text)), int64(len(s.out.text))})
-	s.out.text = append(s.out.text, text...)
+	if len(text) <= inlineText {
+		copy(s.out.tokens[len(s.out.tokens)-1].inline(), text)
+	} else {
+		s.out.text = append(s.out.text, text...)
+	}
 }
 
 // value reads one value onto the tape.
@@ -120,7 +131,6 @@ func (s *scanner) value(depth int) {
 		s.fail("values are nested more than %d deep", MaxDepth)
 	}
 	switch b := s.peek(); {
-	case b-'0' < 10 && s.digits():
 	case b == '[':
 		s.collection(List, ']', depth)
 	case b == '"':
@@ -152,20 +162,6 @@ func (s *scanner) discard(depth int) {
 	s.out.tokens, s.out.text = s.out.tokens[:tokens], s.out.text[:text]
 }
 
-// digits reads a small natural number, if that is what comes.
-func (s *scanner) digits() bool {
-	w, at, n := s.window, s.at, int64(0)
-	for ; w[at]-'0' < 10; at++ {
-		n = 10*n + int64(w[at]-'0')
-	}
-	if classes[w[at]] == plain || at-s.at > 18 || w[at] == 0 {
-		return false
-	}
-	s.at = at
-	s.emit(Int, n)
-	return true
-}
-
 // more reports whether a collection has another value, and else passes over its end.
 func (s *scanner) more(closer byte, first bool, depth int) bool {
 	b := s.peek()
@@ -190,10 +186,7 @@ func (s *scanner) collection(kind Kind, closer byte, depth int) {
 	head, size := len(s.out.tokens), 0
 	s.emit(kind, 0)
 	for s.at++; s.more(closer, size == 0, depth); size++ {
-		if s.window[s.at]-'0' >= 10 || !s.digits() {
-			s.value(depth + 1)
-		}
-		if kind == Map {
+		if s.value(depth + 1); kind == Map {
 			s.colon()
 			s.value(depth + 1)
 		}

@@ -11,17 +11,43 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unsafe"
 
 	"github.com/onecopy-dev/onecopy/histories"
 )
 
 // An Event is one map of a history. A field that is missing is nil.
 type Event struct {
-	Type                                histories.Type
-	Process, F, Key, Value, Index, Name Value
-	Observed                            bool
 	Place
+	batch *Batch
+	// Tokens stand for the fields, since every byte of an event goes from one core to another.
+	process, f, key, value, index, name int32
+	typ                                 uint8
+	Observed                            bool
 }
+
+var types = [...]histories.Type{histories.Invoke, histories.OK, histories.Fail, histories.Info}
+
+// Type returns the field :type.
+func (e *Event) Type() histories.Type { return types[e.typ] }
+
+// Process returns the field :process.
+func (e *Event) Process() Value { return Value{e.batch, e.process} }
+
+// F returns the field :f.
+func (e *Event) F() Value { return Value{e.batch, e.f} }
+
+// Key returns the field :key.
+func (e *Event) Key() Value { return Value{e.batch, e.key} }
+
+// Value returns the field :value.
+func (e *Event) Value() Value { return Value{e.batch, e.value} }
+
+// Index returns the field :index.
+func (e *Event) Index() Value { return Value{e.batch, e.index} }
+
+// Name returns the field :name, which dumps have.
+func (e *Event) Name() Value { return Value{e.batch, e.name} }
 
 // A Place is a position in the text. Both count from 1, and Column in bytes.
 type Place struct{ Line, Column int }
@@ -70,9 +96,13 @@ type token struct {
 	kind Kind
 	// size is the length of a text, or the number of values in a collection.
 	size int32
-	// number is an Int or a Bool; where a text begins; or the token after a collection.
+	// number is an Int or a Bool; a short text, or where a long one begins; or the token after a collection.
 	number int64
 }
+
+const inlineText = 8
+
+func (t *token) inline() []byte { return (*[inlineText]byte)(unsafe.Pointer(&t.number))[:t.size] }
 
 // A Value is valid as long as its batch.
 type Value struct {
@@ -90,10 +120,14 @@ func (v Value) Int() int64 { return v.token().number }
 
 // Text returns a Text or a Number, and else nothing.
 func (v Value) Text() []byte {
-	if t := v.token(); t.kind == Text || t.kind == Number {
+	switch t := v.token(); {
+	case t.kind != Text && t.kind != Number:
+		return nil
+	case t.size <= inlineText:
+		return t.inline()
+	default:
 		return v.batch.text[t.number : t.number+int64(t.size)]
 	}
-	return nil
 }
 
 // Is reports whether v is this text.

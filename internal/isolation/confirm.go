@@ -24,7 +24,7 @@ type cell struct {
 
 // confirm reports whether the history can come about, at its level, with starts and commits in this order.
 func (o *observation) confirm(level Level, s shape, order []int32) bool {
-	r := trial{observation: o, level: level, store: make([]cell, len(o.keys)), began: make([]int32, s.txns), finished: make([]int32, s.txns)}
+	r := trial{observation: o, level: level, store: make([]cell, len(o.keys)), began: numbers(s.txns), finished: numbers(s.txns)}
 	for k := range r.store {
 		r.store[k].value = o.Initial
 	}

@@ -1,5 +1,7 @@
 package isolation
 
+import "github.com/onecopy-dev/onecopy/internal/memory"
+
 // An edge says that one transaction comes before another. An end may also be a hub: a vertex
 // that stands for no transaction, and saves an edge from each of many to each of many.
 type edge struct {
@@ -16,15 +18,19 @@ const (
 	ww edgeKind = iota
 	wr
 	rw
+	// nextWW is a ww edge from a transaction that wrote right after the version that it read.
+	// It holds only where no update may be lost.
+	nextWW
 	process
 	realtime
 )
 
-var edgeNames = [...]string{"ww", "wr", "rw", "process", "realtime"}
+var edgeNames = [...]string{"ww", "wr", "rw", "ww", "process", "realtime"}
 
 // forbiddenAt gives the weakest level that has edges of each kind.
 var forbiddenAt = [...]Level{
-	ww: {}, wr: {strength: committed}, rw: {strength: snapshot}, process: {ordering: bySession}, realtime: {ordering: byRealTime},
+	ww: {}, wr: {strength: committed}, rw: {strength: snapshot}, nextWW: {strength: snapshot},
+	process: {ordering: bySession}, realtime: {ordering: byRealTime},
 }
 
 // An outline is the edges that hold under every order of versions. Its vertices are the
@@ -45,7 +51,7 @@ func (o *observation) outline(level Level) *outline {
 	if level.ordering != unordered {
 		room += 3 * len(o.txns)
 	}
-	l := &outline{observation: o, level: level, vertices: int32(len(o.txns)), edges: make([]edge, 0, room)}
+	l := &outline{observation: o, level: level, vertices: int32(len(o.txns)), edges: memory.Table[edge](0, room)}
 	for _, r := range o.seen {
 		v := &o.versions[r.version]
 		l.add(v.writer, r.reader, v.key, wr)
@@ -157,6 +163,7 @@ func (l *outline) addRoots() {
 			l.add(l.versions[root].writer, v.writer, v.key, ww)
 			if hubs[v.key] != none && (l.overwriter[root] == none || !overwrote[keyed{v.key, v.writer}]) {
 				l.add(hubs[v.key], v.writer, v.key, rw)
+				l.add(l.overwriter[root], v.writer, v.key, nextWW)
 			}
 		}
 	}

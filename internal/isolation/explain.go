@@ -146,6 +146,11 @@ func (o *observation) why(e edge) string {
 		return fmt.Sprintf("%s committed before %s began.", from, to)
 	case e.kind == process:
 		return fmt.Sprintf("Process %d ran %s before %s.", o.txns[e.from].process, from, to)
+	case e.kind == nextWW:
+		_, wrote := o.written(e.from, e.key)
+		_, later := o.written(e.to, e.key)
+		return fmt.Sprintf("%s read %s and wrote %s right after that, so before %s wrote %s.",
+			from, o.versionName(o.root(e.key)), o.Show(o.versions[wrote].value), to, o.Show(o.versions[later].value))
 	case o.Lists:
 		return o.whyOfList(e, from, to)
 	}

@@ -1,5 +1,7 @@
 package isolation
 
+import "github.com/onecopy-dev/onecopy/internal/memory"
+
 // A graph has arcs for a list of edges, by the vertex that they lead to.
 //
 // For snapshot isolation it is split: a transaction's own vertex is its commit, and one
@@ -50,7 +52,7 @@ func (l *outline) graph() *graph {
 }
 
 func newGraph(s shape, edges []edge) *graph {
-	g := &graph{shape: s, edges: edges, first: make([]int32, s.size()+2)}
+	g := &graph{shape: s, edges: edges, first: numbers(s.size() + 2)}
 	// next[v] counts the arcs into v-1, then is where the next into v goes, and so ends as first[v+1].
 	next := g.first[1:]
 	for i := range edges {
@@ -63,7 +65,8 @@ func newGraph(s shape, edges []edge) *graph {
 	for v := 1; v < len(next); v++ {
 		next[v] += next[v-1]
 	}
-	g.arcs = make([]arc, next[len(next)-1])
+	arcs := int(next[len(next)-1])
+	g.arcs = memory.Table[arc](arcs, arcs)
 	for t := range s.size() - s.unsplit {
 		g.arcs[next[t]] = arc{s.start(t), none}
 		next[t]++
@@ -76,6 +79,8 @@ func newGraph(s shape, edges []edge) *graph {
 	return g
 }
 
+func numbers(n int32) []int32 { return memory.Table[int32](int(n), int(n)) }
+
 func (g *graph) into(v int32) []arc { return g.arcs[g.first[v]:g.first[v+1]] }
 
 // sort returns the vertices that lead to the transactions, each after its predecessors if
@@ -87,8 +92,8 @@ func (g *graph) into(v int32) []arc { return g.arcs[g.first[v]:g.first[v+1]] }
 func (g *graph) sort(txns []int32) (order, tangle []int32) {
 	const done = 1<<31 - 1
 	type frame struct{ vertex, arc, number int32 }
-	low := make([]int32, g.size())
-	order = make([]int32, 0, g.size())
+	low := numbers(g.size())
+	order = numbers(g.size())[:0]
 	var path []frame
 	var waiting []int32
 	var count, tangles int32

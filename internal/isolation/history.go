@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/onecopy-dev/onecopy/histories"
+	"github.com/onecopy-dev/onecopy/internal/memory"
 )
 
 // A Value stands for a key or a value of the history. Equal ones are equal, and
@@ -143,7 +144,7 @@ func (h *History) Begin(t Txn) int32 {
 	if h.Untimed {
 		start = 0
 	}
-	h.txns = push(h.txns, txn{process: t.Process, number: t.Number, start: start})
+	h.txns = memory.Push(h.txns, txn{process: t.Process, number: t.Number, start: start})
 	if t.Name != "" {
 		if h.names == nil {
 			h.names = map[int32]string{}
@@ -151,14 +152,6 @@ func (h *History) Begin(t Txn) int32 {
 		h.names[id] = t.Name
 	}
 	return id
-}
-
-// push is append, but doubles a large slice too: to copy it less often is worth the room.
-func push[T any](s []T, v T) []T {
-	if len(s) == cap(s) {
-		s = slices.Grow(s, max(len(s), 8))
-	}
-	return append(s, v)
 }
 
 // End gives a transaction its outcome, its operations and the line that shows them, if
@@ -174,15 +167,15 @@ func (h *History) End(id int32, how histories.Type, line int, ops []Op, observed
 	for i := range ops {
 		switch o, k := &ops[i], h.key(ops[i].Key); {
 		case o.Write:
-			h.ops = push(h.ops, op{key: k, kind: writes, arg: int64(h.write(id, k, o.Value))})
+			h.ops = memory.Push(h.ops, op{key: k, kind: writes, arg: int64(h.write(id, k, o.Value))})
 		case t.outcome == ok && h.Lists:
-			h.ops = push(h.ops, h.readList(id, k, o.List))
+			h.ops = memory.Push(h.ops, h.readList(id, k, o.List))
 		case t.outcome == ok || observed && !h.Lists:
-			h.ops = push(h.ops, op{key: k, kind: reads, arg: int64(o.Value)})
+			h.ops = memory.Push(h.ops, op{key: k, kind: reads, arg: int64(o.Value)})
 		}
 	}
 	t.to, t.end = int32(len(h.ops)), int32(len(h.ended))
-	h.ended = push(h.ended, id)
+	h.ended = memory.Push(h.ended, id)
 }
 
 func (h *History) key(name Value) int32 {
@@ -193,8 +186,8 @@ func (h *History) key(name Value) int32 {
 		}
 		k = int32(len(h.keys))
 		first := int32(len(h.versions))
-		h.keyOf[name], h.keys = k, push(h.keys, key{name: name, initial: first, last: first})
-		if h.versions = push(h.versions, version{value: h.Initial, key: k, writer: none, previous: none}); !h.Lists {
+		h.keyOf[name], h.keys = k, memory.Push(h.keys, key{name: name, initial: first, last: first})
+		if h.versions = memory.Push(h.versions, version{value: h.Initial, key: k, writer: none, previous: none}); !h.Lists {
 			h.keys[k].index(h.Initial, first)
 		}
 	}
@@ -229,7 +222,7 @@ func (k *key) index(v Value, version int32) {
 	if k.many != nil {
 		k.many[v] = version
 	} else {
-		k.written = push(k.written, entry{v, version})
+		k.written = memory.Push(k.written, entry{v, version})
 	}
 }
 
@@ -254,7 +247,7 @@ func (h *History) write(id, at int32, value Value) int32 {
 	if twin == none || !h.aborted(id) { // a read is taken to be of a write that did not fail
 		k.index(value, added)
 	}
-	k.last, h.versions = added, push(h.versions, v)
+	k.last, h.versions = added, memory.Push(h.versions, v)
 	return added
 }
 

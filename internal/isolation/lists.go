@@ -17,7 +17,7 @@ type list struct {
 
 // orderLists also finds which transactions of unknown outcome have committed.
 func (o *observation) orderLists() {
-	o.lists, o.place = make([]list, len(o.keys)), make([]int32, len(o.versions))
+	o.lists, o.place = make([]list, len(o.keys)), numbers(int32(len(o.versions)))
 	for at := range o.keys {
 		k, l := &o.keys[at], &o.lists[at]
 		l.order = make([]int32, len(k.longest))

@@ -1,6 +1,10 @@
 package isolation
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/onecopy-dev/onecopy/internal/memory"
+)
 
 // An observation is what a history says of its transactions, whatever the level.
 type observation struct {
@@ -69,7 +73,7 @@ func (o *observation) report(typ string, forbidden strength, say func() string, 
 func (h *History) observe() *observation {
 	o := &observation{
 		History: h, committed: make([]bool, len(h.txns)), latest: make([]access, len(h.keys)),
-		overwriter: filled(len(h.versions), none), seen: make([]read, 0, len(h.ops)-len(h.versions)+len(h.keys)),
+		overwriter: filled(len(h.versions), none), seen: memory.Table[read](0, len(h.ops)-len(h.versions)+len(h.keys)),
 	}
 	queue := make([]int32, 0, len(h.txns))
 	for _, t := range h.ended {
@@ -98,7 +102,7 @@ func (h *History) observe() *observation {
 }
 
 func filled(n int, with int32) []int32 {
-	s := make([]int32, n)
+	s := memory.Table[int32](n, n)
 	for i := range s {
 		s[i] = with
 	}

@@ -73,3 +73,20 @@ func kibibytes(path, field string) (uint64, bool) {
 	n, err := strconv.ParseUint(words[0], 10, 64)
 	return n << 10, err == nil
 }
+
+// advise gives a hint about the whole pages of b.
+func advise(b []byte, advice int) {
+	skip := int(-uintptr(unsafe.Pointer(&b[0])) % uintptr(os.Getpagesize()))
+	_ = syscall.Madvise(b[skip:], advice)
+}
+
+func preferHugePages(b []byte) { advise(b, syscall.MADV_HUGEPAGE) }
+
+// populate faults in pages, and leaves their content as it is. It begins at the end, away from
+// whoever fills them.
+func populate(b []byte) {
+	const populateWrite = 23 // MADV_POPULATE_WRITE, from Linux 5.14
+	for ; len(b) >= hugePage; b = b[:len(b)-hugePage] {
+		advise(b[len(b)-hugePage:], populateWrite)
+	}
+}

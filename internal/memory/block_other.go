@@ -22,3 +22,7 @@ func (*Block) Discard(int) {}
 func (b *Block) Free() { b.Words = nil }
 
 func available() (uint64, bool) { return 0, false }
+
+func preferHugePages([]byte) {}
+
+func populate([]byte) {}

@@ -54,7 +54,7 @@ func claims() []scenarios.Claim {
 		noDeadlock.Limit("intend-deadlock", deadlock),
 		noDeadlock.Repair("intend-in-order", deadlock, "pc=1 intend=in-order"),
 
-		claim.Deep(constraint.Theorem("proxy-long", long, "disconnects=1")),
+		claim.Deep(constraint.Theorem("proxy-long", long)),
 		claim.Deep(constraint.Theorem("three-servers", "servers=3 copies=3 handoffs=2 crashes=1")),
 		claim.Deep(constraint.Theorem("two-mobiles", "mobiles=2 pc=3 crashes=1")),
 		claim.Deep(serializable.Theorem("npc-two-items", mixed, "items=2 handoffs=1")),

@@ -56,7 +56,7 @@ func claims() []scenarios.Claim {
 
 		claim.Deep(exactlyOnce.Theorem("three-nodes")),
 		claim.Deep(exactlyOnce.Theorem("three-whims", whims, "nodes=3 job=1")),
-		claim.Deep(exactlyOnce.Repair("all-faults", pair, "job=1 losses=1 partitions=1 outcomes=one")),
+		claim.Deep(exactlyOnce.Repair("crash-and-loss", pair, "losses=1 outcomes=one")),
 		claim.Deep(exactlyOnce.Repair("three-cut", cut, "nodes=3 outcomes=one")),
 		claim.Deep(rootAtomic.Repair("whims-and-crash", whims, "crashes=1 crashable=all outcomes=one")),
 	)

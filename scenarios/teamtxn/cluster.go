@@ -23,6 +23,9 @@ func (n *node) coordinate(c *model.Context, from model.Addr, msg any) {
 	case repPlayer:
 		if t.phase == splitting {
 			c.Send(from, work{t.assignment, t.daa, t.log})
+			if !t.root() {
+				n.successors[t.PTID] = from
+			}
 			n.end(walkedOut)
 			n.leave(c, nil)
 		}
@@ -129,9 +132,8 @@ func (n *node) accept(c *model.Context, from model.Addr, id ptid, updates map[in
 }
 
 func (n *node) kill(c *model.Context, id ptid) []int {
-	player := n.task.jobs[id].player
-	if n.line().killedAt[id] = player; n.mutant != silentKill {
-		c.Send(player, kill{id})
+	if n.mutant != silentKill {
+		c.Send(n.task.jobs[id].player, kill{id, c.Self()})
 	}
 	return n.close(c, id, killed)
 }

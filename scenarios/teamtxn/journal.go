@@ -17,7 +17,6 @@ type entry struct {
 	// players has those that it spawned, and how it saw them end.
 	players  map[ptid]fate
 	accepted map[ptid]report
-	killedAt map[ptid]model.Addr
 }
 
 // A report is an accepted report set, and the node that it came from.

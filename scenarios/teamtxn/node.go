@@ -16,6 +16,8 @@ type node struct {
 	selected bool  // for a recovery
 	// asked has the transactions for which it has sought a DAA. It releases those that it does not need.
 	asked map[ptid]bool
+	// successors has where it passes on a KILL for a transaction that it left by a split.
+	successors map[ptid]model.Addr
 
 	// serial numbers the transactions that it has spawned.
 	serial int `onecopy:"stable"`
@@ -79,6 +81,8 @@ func (n *node) Handle(c *model.Context, from model.Addr, msg any) {
 			n.recover(c, from, m.Job, m.Log)
 		}
 		n.selected = false
+	case kill:
+		n.killed(c, m)
 	case repDAA:
 		switch t := n.task; {
 		case t != nil && t.PTID == m.PTID && t.phase == seekingDAA:
@@ -121,14 +125,6 @@ func (n *node) run(c *model.Context, from model.Addr, msg any) {
 		i := t.own[0]
 		t.own, t.Done[i] = t.own[1:], update{t.Items[i], t.Items[i].Value + 1, c.Self()}
 		n.proceed(c)
-	case kill:
-		if m.PTID == t.PTID {
-			c.Mark(playerKilled)
-			n.line().killedBy = from
-			n.killAll(c)
-			n.end(killed)
-			n.leave(c, cancelDAA{t.log})
-		}
 	case replay:
 		if m.PTID == t.PTID && t.phase == replaying {
 			n.begin(c)
@@ -148,7 +144,7 @@ func (n *node) engage(c *model.Context, a assignment, daa model.Addr, log logKey
 		log = logKey{PTID: a.PTID, Node: c.Self()}
 	}
 	n.task = &task{assignment: a, daa: daa, log: log, jobs: map[ptid]*job{}}
-	n.journal = append(n.journal, entry{ptid: a.PTID, parent: a.Parent, players: map[ptid]fate{}, accepted: map[ptid]report{}, killedAt: map[ptid]model.Addr{}})
+	n.journal = append(n.journal, entry{ptid: a.PTID, parent: a.Parent, players: map[ptid]fate{}, accepted: map[ptid]report{}})
 	c.SetTimeout(logFlushTimer{}, period)
 }
 
@@ -230,6 +226,19 @@ func (n *node) abort(c *model.Context) {
 	}
 	c.Send(t.Parent, abort{t.PTID})
 	n.leave(c, cancelDAA{t.log})
+}
+
+func (n *node) killed(c *model.Context, k kill) {
+	if t := n.task; t != nil && t.PTID == k.PTID {
+		c.Mark(playerKilled)
+		n.line().killedBy = k.By
+		n.killAll(c)
+		n.end(killed)
+		n.leave(c, cancelDAA{t.log})
+	} else if successor, split := n.successors[k.PTID]; split {
+		delete(n.successors, k.PTID)
+		c.Send(successor, k)
+	}
 }
 
 // rollBack undoes a player's work, and waits to be given it again.

@@ -65,9 +65,12 @@ type (
 		Log  logKey
 		Done map[int]update
 	}
-	rollback     struct{ PTID ptid }
-	replay       struct{ PTID ptid }
-	kill         struct{ PTID ptid }
+	rollback struct{ PTID ptid }
+	replay   struct{ PTID ptid }
+	kill     struct {
+		PTID ptid
+		By   model.Addr
+	}
 	nodeCrashed  struct{ PTID ptid }
 	reqRcvCoordy struct{ Of logKey }
 	repRcvCoordy struct{ Of logKey }

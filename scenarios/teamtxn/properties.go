@@ -29,9 +29,9 @@ func ran(v model.View, at model.Addr, id ptid, fits func(entry) bool) bool {
 	return slices.ContainsFunc(nodeAt(v, at).journal, func(e entry) bool { return e.ptid == id && fits(e) })
 }
 
-func inFlight(v model.View, to model.Addr, k kill) bool {
+func killInFlight(v model.View, id ptid) bool {
 	for e := range v.InFlight() {
-		if packet, is := e.Msg.(kill); is && packet == k && e.To == to {
+		if packet, is := e.Msg.(kill); is && packet.PTID == id {
 			return true
 		}
 	}
@@ -88,8 +88,9 @@ func (cfg *config) axioms() []model.Property[model.View] {
 		// 21: a coordinator that aborts has killed each player whose report it has not had. Where
 		// packets can be lost, the player may not hear of it.
 		cfg.ofEntries("abort-spreads", func(v model.View, e entry) bool {
-			for id, at := range e.killedAt {
-				if t := nodeAt(v, at).task; t != nil && t.PTID == id && !inFlight(v, at, kill{id}) {
+			for id, how := range e.players {
+				runs := func(at model.Addr) bool { t := nodeAt(v, at).task; return t != nil && t.PTID == id }
+				if how == killed && slices.ContainsFunc(cfg.nodes, runs) && !killInFlight(v, id) {
 					return false
 				}
 			}

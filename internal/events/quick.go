@@ -1,0 +1,147 @@
+package events
+
+import "unsafe"
+
+// quickEvent reads an event as programs write most: on one line, with numbers, nil, short words
+// and vectors for values. It is scanner.event in one loop, and twice as fast. At anything else,
+// a mistake included, it reports false and leaves the scanner as it was.
+func (s *scanner) quickEvent() bool {
+	w, at, tokens := s.window, s.at+1, s.out.tokens
+	var process, f, key, value, index, typ int32
+	for {
+		from, to, next := s.quickWord(at)
+		if next == 0 || s.json && w[next] != ':' || !s.json && w[at] != ':' {
+			return false
+		}
+		if at = next; s.json {
+			at++
+		}
+		for w[at] == ' ' {
+			at++
+		}
+		first := int32(len(tokens))
+		if tokens, at = s.quickValue(tokens, at); at == 0 {
+			return false
+		}
+		switch string(w[from:to]) {
+		case "type":
+			typ = first
+		case "process":
+			process = first
+		case "f":
+			f = first
+		case "key":
+			key = first
+		case "value":
+			value = first
+		case "index":
+			index = first
+		case "name", "observed", "history":
+			return false
+		default:
+			tokens = tokens[:first]
+		}
+		if w[at] == '}' {
+			break
+		}
+		if at = s.quickSeparator(at); at == 0 {
+			return false
+		}
+	}
+	t := &tokens[typ]
+	for i, known := range types {
+		if t.kind == Text && string(t.inline()) == string(known) {
+			s.out.tokens, s.out.Events = tokens, append(s.out.Events, Event{})
+			e := &s.out.Events[len(s.out.Events)-1]
+			e.Place, e.batch, e.typ = s.place(), s.out, uint8(i)
+			e.process, e.f, e.key, e.value, e.index = process, f, key, value, index
+			s.at = at + 1
+			return true
+		}
+	}
+	return false
+}
+
+// These return where the text goes on, or 0 to give up.
+
+func (s *scanner) quickSeparator(at int) int {
+	w := s.window
+	if w[at] == ',' {
+		at++
+	} else if s.json || w[at] != ' ' {
+		return 0
+	}
+	if w[at] == ' ' {
+		at++
+	}
+	return at
+}
+
+// quickWord finds the text of a keyword, or of a string with no escape.
+func (s *scanner) quickWord(at int) (from, to, next int) {
+	w, to := s.window, at+1
+	switch {
+	case w[at] == '"':
+		for w[to] > '"' && w[to] != '\\' {
+			to++
+		}
+		if w[to] == '"' {
+			return at + 1, to, to + 1
+		}
+	case w[at] == ':' && !s.json:
+		for classes[w[to]] == plain {
+			to++
+		}
+		return at + 1, to, to
+	}
+	return 0, 0, 0
+}
+
+func (s *scanner) quickValue(tokens []token, at int) ([]token, int) {
+	w := s.window
+	var open [4]int // the tokens of the vectors that it is in
+	for depth := 0; ; {
+		switch b := w[at]; {
+		case b-'0' < 10:
+			from, n := at, int64(0)
+			for ; w[at]-'0' < 10; at++ {
+				n = 10*n + int64(w[at]-'0')
+			}
+			if tokens = append(tokens, token{kind: Int, number: n}); at-from > 18 || b == '0' && at-from > 1 {
+				return nil, 0
+			}
+		case b == '[' && w[at+1] == ']':
+			tokens, at = append(tokens, token{kind: List, number: int64(len(tokens) + 1)}), at+2
+		case b == '[' && depth < len(open):
+			open[depth] = len(tokens)
+			tokens, at, depth = append(tokens, token{kind: List}), at+1, depth+1
+			continue
+		case at+1+inlineText >= len(w):
+			return nil, 0
+		case s.json && string(w[at:at+4]) == "null":
+			tokens, at = append(tokens, token{}), at+4
+		case !s.json && string(w[at:at+3]) == "nil":
+			tokens, at = append(tokens, token{}), at+3
+		default:
+			from, to, next := s.quickWord(at)
+			if at = next; at == 0 || to-from > inlineText {
+				return nil, 0
+			}
+			tokens = append(tokens, token{kind: Text, size: int32(to - from)})
+			*(*[inlineText]byte)(unsafe.Pointer(&tokens[len(tokens)-1].number)) = [inlineText]byte(w[from:])
+		}
+		for ; depth > 0; at, depth = at+1, depth-1 {
+			head := &tokens[open[depth-1]]
+			if head.size++; w[at] != ']' {
+				break
+			}
+			head.number = int64(len(tokens))
+		}
+		if depth == 0 {
+			return tokens, at
+		}
+		if at = s.quickSeparator(at); at == 0 {
+			return nil, 0
+		}
+	}
+}
