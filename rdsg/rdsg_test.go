@@ -110,7 +110,7 @@ func TestAnomalies(t *testing.T) {
 		{"wx1 wy1; wx2 wy2", []rdsg.VersionOrder{order("x", 1, 2), order("y", 2, 1)}, "G0"},
 		{"wx1 ry2; wy2 rx1", nil, "G1c"},
 		{"rx0 wx1; rx0 wx2", nil, "lost-update"},
-{"rx0 wy1; ry0 wx2", nil, "G2-item"},
+		{"rx0 wy1; ry0 wx2", nil, "G2-item"},
 		{"wx1 wy1; rx1 ry0", nil, "G-single"},
 		{"wx1 wy1 ?; rx1 ry0", nil, "G-single"},
 		{"rx0 wy1 ?; ry0 wx2; rx2 ry1", nil, "G2-item"},

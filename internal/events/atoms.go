@@ -17,6 +17,10 @@ var (
 
 // atom reads a word that is not a keyword.
 func (s *scanner) atom(word []byte) {
+	if n, small := natural(word); small {
+		s.emit(Int, n)
+		return
+	}
 	switch {
 	case string(word) == "nil":
 		s.emit(Nil, 0)
@@ -24,18 +28,27 @@ func (s *scanner) atom(word []byte) {
 		s.emit(Bool, 1)
 	case string(word) == "false":
 		s.emit(Bool, 0)
+	case !number.Match(word):
+		s.emitText(Text, word)
+	case !integer.Match(word) || len(word) > 1000:
+		s.emitText(Number, word)
 	default:
-		if n, err := strconv.ParseInt(string(bytes.TrimSuffix(word, []byte("N"))), 10, 64); err == nil {
-			s.emit(Int, n)
-		} else if integer.Match(word) && len(word) < 1000 {
-			n, _ := new(big.Int).SetString(string(bytes.TrimSuffix(word, []byte("N"))), 10)
-			s.emitText(Number, n.Append(nil, 10))
-		} else if number.Match(word) {
-			s.emitText(Number, word)
+		if n, _ := new(big.Int).SetString(string(bytes.TrimSuffix(word, []byte("N"))), 10); n.IsInt64() {
+			s.emit(Int, n.Int64())
 		} else {
-			s.emitText(Text, word)
+			s.emitText(Number, n.Append(nil, 10))
 		}
 	}
+}
+
+func natural(word []byte) (n int64, small bool) {
+	for _, b := range word {
+		if b-'0' >= 10 {
+			return 0, false
+		}
+		n = 10*n + int64(b-'0')
+	}
+	return n, len(word) <= 18
 }
 
 func (s *scanner) jsonAtom() {

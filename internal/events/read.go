@@ -139,7 +139,8 @@ func (p *reader) slide() error {
 		got, p.failed = p.source.Read(room[n : len(room)-1])
 		n += got
 	}
-	p.window, p.final = append(room[:n], 0), errors.Is(p.failed, io.EOF)
+	room[n] = 0
+	p.window, p.final = room[:n+1], errors.Is(p.failed, io.EOF)
 	return nil
 }
 

@@ -14,18 +14,18 @@ func (l *outline) checkAtomic(s shape, thoroughly bool) []finding {
 	}
 	shortest := map[findingKind][]edge{}
 	newGraph(s, l.edges).findCycles(shortest)
-	for _, kind := range slices.SortedFunc(maps.Keys(shortest), compareKinds) {
-		f := l.cycleFinding(findingKind{"fractured-read", Level{strength: atomic}}, shortest[kind])
-		f.summary += " Each order that is assumed follows from a transaction that read the later version, and another write of the earlier one's writer."
-		for _, e := range f.cycle {
-			if e.assumed {
-				f.txns = append(f.txns, l.fracturedBy[[2]int32{e.from, e.to}])
-				f.summary += fmt.Sprintf(" For %s and %s that is %s.", l.name(e.from), l.name(e.to), l.who(f.txns[len(f.txns)-1]))
-			}
-		}
-		return []finding{f}
+	if len(shortest) == 0 {
+		return nil
 	}
-	return nil
+	f := l.cycleFinding(findingKind{"fractured-read", Level{strength: atomic}}, shortest[slices.MinFunc(slices.Collect(maps.Keys(shortest)), compareKinds)])
+	f.summary += " Each order that is assumed follows from a transaction that read the later version, and another write of the earlier one's writer."
+	for _, e := range f.cycle {
+		if e.assumed {
+			f.txns = append(f.txns, l.fracturedBy[[2]int32{e.from, e.to}])
+			f.summary += fmt.Sprintf(" For %s and %s that is %s.", l.name(e.from), l.name(e.to), l.who(f.txns[len(f.txns)-1]))
+		}
+	}
+	return []finding{f}
 }
 
 // fractures checks read atomicity, which needs no search (Biswas and Enea, "On the Complexity

@@ -29,7 +29,7 @@ func (o *observation) confirm(level Level, s shape, order []int32) bool {
 		r.store[k].value = o.Initial
 	}
 	if level.ordering == bySession || level.ordering == byRealTime && o.Untimed {
-		r.after = filled(len(o.txns), none)
+		r.after = nones(len(o.txns))
 		o.sessions(func(before, t int32) { r.after[t] = before })
 	}
 	for i, v := range order {

@@ -130,7 +130,7 @@ func (o *observation) root(k int32) int32 {
 
 // addRoots puts the writer and the readers of each root before the open versions.
 func (l *outline) addRoots() {
-	roots, hubs := make([]int32, len(l.keys)), filled(len(l.keys), none)
+	roots, hubs := make([]int32, len(l.keys)), nones(len(l.keys))
 	for k := range roots {
 		if roots[k] = none; !l.Lists || !l.lists[k].vague {
 			roots[k] = l.root(int32(k))

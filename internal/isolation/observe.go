@@ -73,7 +73,7 @@ func (o *observation) report(typ string, forbidden strength, say func() string, 
 func (h *History) observe() *observation {
 	o := &observation{
 		History: h, committed: make([]bool, len(h.txns)), latest: make([]access, len(h.keys)),
-		overwriter: filled(len(h.versions), none), seen: memory.Table[read](0, len(h.ops)-len(h.versions)+len(h.keys)),
+		overwriter: nones(len(h.versions)), seen: memory.Table[read](0, len(h.ops)-len(h.versions)+len(h.keys)),
 	}
 	queue := make([]int32, 0, len(h.txns))
 	for _, t := range h.ended {
@@ -101,10 +101,10 @@ func (h *History) observe() *observation {
 	return o
 }
 
-func filled(n int, with int32) []int32 {
+func nones(n int) []int32 {
 	s := memory.Table[int32](n, n)
 	for i := range s {
-		s[i] = with
+		s[i] = none
 	}
 	return s
 }

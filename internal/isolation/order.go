@@ -34,8 +34,8 @@ type link struct {
 func newOrder(g *graph, sorted []int32) *order {
 	n := int(g.size())
 	o := &order{
-		shape: g.shape, position: filled(n, none), links: make([]link, 0, len(g.arcs)+len(g.arcs)/2),
-		out: filled(n, none), into: filled(n, none), reached: make([]int32, n), via: make([]int32, n),
+		shape: g.shape, position: nones(n), links: make([]link, 0, len(g.arcs)+len(g.arcs)/2),
+		out: nones(n), into: nones(n), reached: make([]int32, n), via: make([]int32, n),
 	}
 	for i, v := range sorted {
 		o.position[v] = int32(i)
