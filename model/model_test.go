@@ -162,7 +162,7 @@ func TestHistoryProperties(t *testing.T) {
 		{strict, "b:B w:A:x c:A r:B:x c:B", "holds"},
 		{serializable, "r:A:x w:A:y c:A | r:B:y w:B:x c:B", "G2-item"},
 		{snapshot, "r:A:x w:A:y c:A | r:B:y w:B:x c:B", "holds"},
-		{snapshot, "r:A:x w:A:x c:A | r:B:x w:B:x c:B", "every order of them has a cycle"},
+		{snapshot, "r:A:x w:A:x c:A | r:B:x w:B:x c:B", "one update is lost"},
 		{serializable, "w:A:x w:B:x c:A | w:B:x w:A:x c:B", "G0"},
 		{serializable, "w:A:x w:A:x w:B:x c:A c:B", "holds"},
 		{serializable, "w:A:x w:B:x w:A:x c:A c:B", "G0"},

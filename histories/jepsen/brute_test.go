@@ -217,6 +217,9 @@ func TestVerdictsAgreeWithTheDefinitions(t *testing.T) {
 				t.Fatalf("%s at %s: got %+v, %v; want valid=%v", text, level, r, err, want)
 			}
 			for _, a := range r.Anomalies {
+				if (a.Type == "G0" || a.Type == "G1c") && !strings.Contains(a.Summary, "unordered") && !slices.Contains(a.RulesOut, rdsg.ReadCommitted) {
+					t.Fatalf("%s at %s: %v\nis a cycle that read-committed allows", text, level, a)
+				}
 				if !slices.Contains(a.RulesOut, level) || slices.ContainsFunc(a.RulesOut, func(l rdsg.Level) bool { return valid[l] }) {
 					t.Fatalf("%s at %s: %v\nrules out %v, but these are valid: %v", text, level, a, a.RulesOut, valid)
 				}
@@ -251,7 +254,8 @@ func (tr trial) checkCycle(t *rapid.T, text string, a rdsg.Anomaly) {
 			"ww": from.writes(e.Key) && to.writes(e.Key), "wr": from.writes(e.Key) && reads(to), "rw": reads(from) && to.writes(e.Key),
 			"realtime": from.end < to.start && from.outcome == "ok", "process": from.end < to.start && from.process == to.process,
 		}
-		if !founded[e.Kind] || e.From == e.To || e.To != a.Cycle[(i+1)%len(a.Cycle)].From || from.outcome == "fail" {
+		again := slices.ContainsFunc(a.Cycle[:i], func(before rdsg.Edge) bool { return before.From == e.From })
+		if !founded[e.Kind] || again || e.From == e.To || e.To != a.Cycle[(i+1)%len(a.Cycle)].From || from.outcome == "fail" {
 			t.Fatalf("%s\nedge %d of %v is wrong", text, i, a)
 		}
 	}

@@ -64,6 +64,7 @@ type History struct {
 	workload Workload
 	store    store
 	pairs    pairs
+	unended  bool
 }
 
 // A store keeps the operations of one kind of workload.
@@ -125,6 +126,7 @@ func (h *History) add(batches []*events.Batch, opts Options) (err error) {
 		}
 	}
 	for _, batch := range batches {
+		h.unended = batch.Unended
 		for i := range batch.Events {
 			if err := h.pairs.add(h.store, &batch.Events[i]); err != nil {
 				return err
@@ -170,6 +172,9 @@ func (h *History) Check(ctx context.Context, level rdsg.Level) (Report, error) {
 		r.Verdict = Invalid
 	default:
 		r.Verdict = Valid
+	}
+	if h.unended {
+		r.Notes = append(r.Notes, "The last line of the log has no end, so it may be cut off.")
 	}
 	if r.OK == 0 {
 		r.Notes = append(r.Notes, "No operation succeeded, so the history shows nothing.")

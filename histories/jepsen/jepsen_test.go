@@ -78,7 +78,14 @@ func TestEachAnomalyAndTheWeakestLevelThatForbidsIt(t *testing.T) {
 		{"![a x 1] | [a x 2] | [r x [1 2]]", "dirty-update", rdsg.ReadCommitted, "committed 2 on top of 1"},
 		{"[a x 1] [a x 2] | [r x [1]]", "G1b", rdsg.ReadCommitted, "went on to write"},
 		{"[w x 1] [r y 1] | [w y 1] [r x 1]", "G1c", rdsg.ReadCommitted, "wrote x = 1, which T2 (line 4) read"},
-		{"[a x 1] | [a x 2] | [r x [1 2]] | [r x [2]]", "incompatible-order", rdsg.ReadCommitted, "Neither list"},
+		{"[a x 1] | [a x 2] | [r x [1 2]] | [r x [2]]", "incompatible-order", rdsg.ReadUncommitted, "Neither list"},
+		{"?[a x 1] | [a x 2] | [r x [1]] | [r x [2]]", "incompatible-order", rdsg.ReadCommitted, "Neither list"},
+		{"[a x 1] [r x [1 1]]", "duplicate-elements", rdsg.ReadUncommitted, "read x = [1 1]"},
+		{"[a x 1] | ![a x 2] | [r x [1]] | [r x [2 99]]", "garbage-read", rdsg.ReadUncommitted, "appended 99"},
+		{"![a x 1] | [a x 2] [r x [1 2]]", "G1a", rdsg.ReadCommitted, "read x = [1 2]"},
+		{"[a x 1] [r x [1 2]] [a x 2]", "internal", rdsg.ReadCommitted, "before it wrote"},
+		{"[a x 1] [a y 1] | [a x 2] | [r x [1 2]] [r y []]", "G-single", rdsg.ReadAtomic, "T0 → T4 → T0"},
+		{"[a x 1] [r x [1]] | [a x 2] [r x [2]]", "lost-update", rdsg.SnapshotIsolation, "apart from their own appends"},
 		{"[a x 1] [a x 2] | [r x [2]]", "incompatible-order", rdsg.ReadCommitted, "appended 1 before 2"},
 		{"[r x [1]] [a x 1]", "internal", rdsg.ReadCommitted, "before it wrote"},
 		{"[a x 1] [r x []]", "internal", rdsg.ReadAtomic, "does not end in its own appends"},
@@ -102,6 +109,27 @@ func TestEachAnomalyAndTheWeakestLevelThatForbidsIt(t *testing.T) {
 			if (r.Verdict == jepsen.Invalid) != forbidden || level == c.level && !shown {
 				t.Errorf("%s at %s: got %s, %q", c.history, level, r.Verdict, r.Anomalies)
 			}
+		}
+	}
+}
+
+func TestTheGravestAnomalyIsFoundAtAnyLevel(t *testing.T) {
+	r := check(t, serial("[w x 1] [w y 1] | [w x 2] [w y 2] | [r x 1] [r y 2]"), jepsen.Options{}, rdsg.StrictSerializable)
+	if !slices.Contains(r.RulesOut, rdsg.ReadAtomic) {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestNotes(t *testing.T) {
+	for want, text := range map[string]string{
+		"has fewer writes": "{:type :invoke :process 0 :value [[:w 1 1]]}\n{:type :ok :process 0 :value []}",
+		"may be cut off":   strings.TrimSpace(log("write,12")),
+		"no invocations":   "{:type :ok :value [[:w 1 1]]}",
+		"shows nothing":    "{:type :info :process :nemesis}",
+		"written twice":    serial("[w x 1] | [w x 1] | [r x 1]"),
+	} {
+		if r := check(t, text, jepsen.Options{}, ""); r.Verdict != jepsen.Valid || len(r.Notes) != 1 || !strings.Contains(r.Notes[0], want) {
+			t.Errorf("got %+v, want a note with %q", r, want)
 		}
 	}
 }
@@ -138,6 +166,9 @@ func TestSingleOperations(t *testing.T) {
 		{"write,[:a 1]|write,[:b 2]|cas,[:a [1 3]]|read,[:a nil],[:a 3]|read,[:b nil],[:b 2]", "", jepsen.CASRegister, 0},
 		{"write,[:a 1]|read,[:b nil],[:b 1]", "", jepsen.CASRegister, 4},
 		{"acquire,nil|release,nil|acquire,nil|acquire,nil", "", jepsen.Mutex, 8},
+		{"acquire,nil,false|release,nil", "", jepsen.Mutex, 4},
+		{"write,nil,3|read,nil,3", "", jepsen.CASRegister, 0},
+		{"write,[1 0]|cas,[1 [0 5]],false", "", jepsen.CASRegister, 4},
 		{"acquire,[1 nil]|acquire,[2 nil]", "", jepsen.Mutex, 0},
 		{`put,["k" "a"]|append,["k" "b"]|get,["k" nil],["k" "ab"]|get,["j" nil],["j" "ab"]`, "", jepsen.KV, 8},
 		{"txn,[[:write :x 1] [:read :y nil]],[[:write :x 1] [:read :y 0]]|txn,[[:read :x nil]],[[:read :x 0]]", "0", jepsen.MultiRegister, 4},

@@ -90,18 +90,27 @@ func (o *operations) independent() bool {
 
 func (o *operations) finish() error {
 	independent := o.independent()
-	keys := map[int]string{} // of the open operations, by process
+	calls := map[int]*histories.Event{} // by process
 	for i := range o.history {
 		e := &o.history[i]
 		place := events.Place{Line: e.Line, Column: o.columns[i]}
+		if e.Type == histories.Invoke {
+			calls[e.Process] = e
+		}
+		call := calls[e.Process]
 		if key, value, is := pair(e.Value); independent {
 			switch {
-			case e.Type == histories.Invoke:
-				keys[e.Process] = keyText(key)
-			case is && keyText(key) != keys[e.Process], !is && e.Type == histories.OK && (e.F == "read" || e.F == "get" || e.F == "txn"):
-				return place.Errorf("%s is not [key value] with the key %s of its invocation", show.Value(e.Value), keys[e.Process])
+			case e == call:
+				e.Key, e.Value = keyText(key), value
+			case is && keyText(key) != call.Key, !is && e.Type == histories.OK && (e.F == "read" || e.F == "get" || e.F == "txn"):
+				return place.Errorf("%s is not [key value] with the key %s of its invocation", show.Value(e.Value), call.Key)
+			case is:
+				e.Value = value
 			}
-			e.Key, e.Value = keys[e.Process], value
+			e.Key = call.Key
+		}
+		if e.Type == histories.OK && e.F == "write" && call.Value == nil { // the value was chosen as it ran
+			call.Value = e.Value
 		}
 		if err := normalize(e); err != nil {
 			return place.Errorf("%v", err)
@@ -126,11 +135,19 @@ func normalize(e *histories.Event) error {
 		if _, _, is := pair(e.Value); invokes && !is {
 			return fmt.Errorf("cas takes [old new], not %s", show.Value(e.Value))
 		}
-		fallthrough
-	default:
 		if !invokes && e.Value != false { // Jepsen repeats the argument
 			e.Value = nil
 		}
+	default:
+		if functions[e.F] == Mutex && e.Type == histories.OK && e.Value == false {
+			e.Type = histories.Fail
+		}
+		if !invokes {
+			e.Value = nil
+		}
+	}
+	if _, list := e.Value.([]any); list && functions[e.F] == KV {
+		return fmt.Errorf("the workload %s has strings, and not %s; to be split by key, every invocation must be [key value]", KV, show.Value(e.Value))
 	}
 	if functions[e.F] == KV && e.Value != nil {
 		e.Value = keyText(e.Value)
@@ -159,7 +176,7 @@ func (o *operations) check(ctx context.Context, r *Report) error {
 	if r.Level = cmp.Or(r.Level, Linearizable); r.Level != Linearizable && r.Level != rdsg.StrictSerializable && r.OK > 0 {
 		return fmt.Errorf("the workload %s has only the level %s, and not %q", o.workload, Linearizable, r.Level)
 	}
-	if r.OK == 0 {
+	if !slices.ContainsFunc(o.history, func(e histories.Event) bool { return e.Type == histories.OK }) {
 		return nil
 	}
 	var result linear.Result

@@ -3,6 +3,7 @@ package jepsen
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"strconv"
 
@@ -19,6 +20,8 @@ type transactions struct {
 	dictionary
 	slots  []running
 	events int64 // so far
+	// dropped is the first line with a completion that lacks a write of its invocation.
+	dropped int
 
 	ops      []isolation.Op
 	elements []isolation.Value // of the lists in ops
@@ -67,7 +70,9 @@ func (t *transactions) invoke(slot int, process int64, e *events.Event) error {
 
 // complete takes the writes of a transaction that is not known to have committed from its invocation.
 func (t *transactions) complete(slot int, e *events.Event) error {
-	t.events++
+	if !t.Untimed {
+		t.events++
+	}
 	r, known := &t.slots[slot], e.Type() == histories.OK || e.Observed && e.Type() == histories.Info
 	if known && e.Value().Len() < 0 {
 		return e.Errorf("the value of a transaction is a vector of [f key value], not %s", e.Value().Brief())
@@ -77,8 +82,20 @@ func (t *transactions) complete(slot int, e *events.Event) error {
 			return err
 		}
 	}
+	if t.dropped == 0 && len(r.writes) > 0 && writesIn(t.ops) < len(r.writes) {
+		t.dropped = e.Line
+	}
 	t.End(r.id, e.Type(), e.Line, t.ops, known)
 	return nil
+}
+
+func writesIn(ops []isolation.Op) (n int) {
+	for i := range ops {
+		if ops[i].Write {
+			n++
+		}
+	}
+	return n
 }
 
 func (t *transactions) abandon(slot int) {
@@ -149,6 +166,9 @@ func (t *transactions) check(ctx context.Context, r *Report) error {
 	}
 	if result.Ambiguity != "" {
 		r.Notes = append(r.Notes, result.Ambiguity+".")
+	}
+	if t.dropped > 0 {
+		r.Notes = append(r.Notes, fmt.Sprintf("The completion in line %d has fewer writes than its invocation. Only its own count.", t.dropped))
 	}
 	if t.Untimed {
 		r.Notes = append(r.Notes, "The history has no invocations, so of real time only each process's own order is known.")

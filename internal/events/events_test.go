@@ -66,8 +66,9 @@ INFO  jepsen.util - 0	:invoke	:write	[1 "a\né" nil]
 
 var forms = map[string]string{
 	"EDN": edn, "a vector": "[" + edn + "]", "a list": "(" + edn + ")", "JSON Lines": jsonLines, "a log": textLog,
-	"an array": "[\n" + strings.Replace(jsonLines, "}\n", "},\n", 1) + "]",
-	"a dump":   `{"format":1,"steps":[{"type":"x"}],"history":[` + strings.Replace(jsonLines, "}\n", "},", 1) + `],"more":{"a":1}}`,
+	"a console": "[main] up\n" + strings.NewReplacer("INFO  jepsen.util - ", "INFO [2017-03-30 22:08:30,165] jepsen worker 0 - jepsen.util ").Replace(textLog),
+	"an array":  "[\n" + strings.Replace(jsonLines, "}\n", "},\n", 1) + "]",
+	"a dump":    `{"format":1,"steps":[{"type":"x"}],"history":[` + strings.Replace(jsonLines, "}\n", "},", 1) + `],"more":{"a":1}}`,
 }
 
 func zip(text string) string {

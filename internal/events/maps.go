@@ -126,8 +126,8 @@ func (s *scanner) add(e *Event, typ Value) {
 }
 
 // logged matches a line of the text log up to its operation, which has a process, a type,
-// a function and a value. The logger's own prefix ends in " - " or ": ".
-var logged = regexp.MustCompile(`^(?:.*?jepsen\.\S+(?: -|:)\s)?\s*((?:\d+|:nemesis)(?:\s+:|\t|\s*$))`)
+// a function and a value. The logger's own prefix ends in its name.
+var logged = regexp.MustCompile(`^(?:.*?jepsen\.[\w.-]+(?: -|:)?\s)?\s*((?:\d+|:nemesis)(?:\s+:|\t|\s*$)|\S+\s+:(?:invoke|ok|fail|info)\s)`)
 
 // logLine reads a line of the text log. It reports false at the end of the text.
 func (s *scanner) logLine() bool {
@@ -145,6 +145,9 @@ func (s *scanner) logLine() bool {
 		s.prefix = append(s.prefix[:0], text[:m[2]]...)
 	case cut && len(bytes.TrimSpace(text)) > 0 && bytes.HasPrefix(s.prefix, text):
 		s.unexpected("an operation")
+	}
+	if cut && len(bytes.TrimSpace(text)) > 0 {
+		s.out.Unended = !bytes.HasSuffix(text, []byte("nil")) && !bytes.ContainsAny(text[len(text)-1:], `]})"`)
 	}
 	if !cut {
 		s.newline()

@@ -156,8 +156,9 @@ func (p *reader) pass() {
 }
 
 var (
-	preamble  = regexp.MustCompile(`^(?:[\s,\x{feff}]|;[^\r\n]*)*`)
-	jsonStart = regexp.MustCompile(`^(?:\[\s*)?\{\s*"`)
+	preamble      = regexp.MustCompile(`^(?:[\s,\x{feff}]|;[^\r\n]*)*`)
+	bracketedWord = regexp.MustCompile(`^\[\w`) // as a logger writes a thread or a time
+	jsonStart     = regexp.MustCompile(`^(?:\[\s*)?\{\s*"`)
 )
 
 // detect tells the format by how the text begins.
@@ -170,7 +171,7 @@ func (p *reader) detect() error {
 		text := p.window[:len(p.window)-1]
 		if text = text[len(preamble.Find(text)):]; len(text) >= enough || p.failed != nil {
 			p.json = jsonStart.Match(text[:min(len(text), enough)])
-			p.log = len(text) > 0 && !bytes.ContainsAny(text[:1], "[({#")
+			p.log = len(text) > 0 && (!bytes.ContainsAny(text[:1], "[({#") || bracketedWord.Match(text[:min(len(text), enough)]))
 			return nil
 		}
 	}

@@ -68,9 +68,11 @@ func (p Place) Errorf(format string, args ...any) error {
 // A Batch is some events in a row, with the tape of their values.
 type Batch struct {
 	Events []Event
-	tokens []token // the first is nil
-	text   []byte
-	kept   bool
+	// Unended says that a text log ends here, within a line that could go on.
+	Unended bool
+	tokens  []token // the first is nil
+	text    []byte
+	kept    bool
 }
 
 func (b *Batch) reset() {

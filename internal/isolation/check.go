@@ -1,6 +1,7 @@
 package isolation
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -55,43 +56,81 @@ func (h *History) Check(ctx context.Context, level Level) (Result, error) {
 		h.observed = h.observe()
 	}
 	o := h.observed
+	found, order, err := o.judge(ctx, level, math.MaxInt)
+	switch {
+	case err != nil:
+		return Result{}, err
+	case len(found) > 0:
+		found = append(found, o.graver(ctx, level, found)...)
+		slices.SortStableFunc(found, func(a, b finding) int { return compareLevels(a.level, b.level) })
+	case level.strength < snapshot && o.ambiguity != "": // only to run an order can settle it
+		if _, order, _ = o.judge(ctx, Level{strength: snapshot}, o.patience()); order == nil {
+			return Result{}, errors.New(o.ambiguity)
+		}
+	}
+	result := Result{Order: order, Ambiguity: o.ambiguity}
+	for _, f := range found {
+		result.Anomalies = append(result.Anomalies, o.publish(f))
+	}
+	return result, nil
+}
+
+// judge returns anomalies, or else an order of commits. Its search gives up after so many conflicts.
+func (o *observation) judge(ctx context.Context, level Level, patience int) ([]finding, []int32, error) {
 	found := slices.DeleteFunc(slices.Clone(o.findings), func(f finding) bool { return !level.forbids(f.level) })
+	if len(found) == 0 && o.Lists && level == (Level{serial, byRealTime}) {
+		// sort keeps real time wherever it can, so a valid history needs no edges for that.
+		g := o.outline(Level{strength: serial}).graph()
+		if order, tangle := g.sort(o.ended); tangle == nil && o.confirm(level, g.shape, order) {
+			return nil, o.commits(order), nil
+		}
+	}
 	l := o.outline(level)
 	g := l.graph()
-	order, tangle := g.sort(h.ended)
+	order, tangle := g.sort(o.ended)
 	if tangle != nil {
 		found = append(found, l.witnesses(g, tangle)...)
 	}
 	if level.strength == atomic {
 		found = append(found, l.checkAtomic(g.shape, len(found) == 0)...)
 	}
-	if len(found) == 0 && level.strength >= snapshot {
-		if timed := o.inRealTime(ctx, level); timed != nil {
-			return Result{Order: timed, Ambiguity: o.ambiguity}, nil
+	if len(found) > 0 {
+		return found, nil, nil
+	}
+	if level.strength < snapshot {
+		return nil, o.commits(order), nil
+	}
+	if timed := o.inRealTime(ctx, level); timed != nil {
+		return nil, timed, nil
+	}
+	switch order, refuted, err := l.solve(ctx, g, order, patience); {
+	case err != nil:
+		return nil, nil, err
+	case refuted != nil:
+		return []finding{*refuted}, nil, nil
+	case o.confirm(level, g.shape, order):
+		return nil, o.commits(order), nil
+	}
+	return nil, nil, errors.New(cmp.Or(o.ambiguity, "the order that was found does not explain the history, which is a bug in onecopy"))
+}
+
+// patience bounds a search that the verdict can do without.
+func (o *observation) patience() int { return 1000 + len(o.txns)/10 }
+
+// graver looks for an anomaly of a weaker level than those found. An open order of versions
+// may be refuted sooner by real time, say, than by what is really wrong with it.
+func (o *observation) graver(ctx context.Context, level Level, found []finding) []finding {
+	for _, weaker := range []Level{{strength: atomic}, {strength: snapshot}, {strength: serial}} {
+		if weaker == level || !level.forbids(weaker) || slices.ContainsFunc(found, func(f finding) bool { return weaker.forbids(f.level) }) {
+			break
 		}
-		sorted, refuted, err := l.solve(ctx, g, order, math.MaxInt)
-		if err != nil {
-			return Result{}, err
-		}
-		if order = sorted; refuted != nil {
-			found = append(found, *refuted)
+		if more, _, _ := o.judge(ctx, weaker, o.patience()); len(more) > 0 {
+			return slices.DeleteFunc(more, func(f finding) bool {
+				return slices.ContainsFunc(found, func(known finding) bool { return known.summary == f.summary })
+			})
 		}
 	}
-	result := Result{Ambiguity: o.ambiguity}
-	switch confirmed := len(found) == 0 && level.strength >= snapshot && o.confirm(level, g.shape, order); {
-	case len(found) > 0:
-		slices.SortStableFunc(found, func(a, b finding) int { return compareLevels(a.level, b.level) })
-		for _, f := range found {
-			result.Anomalies = append(result.Anomalies, o.publish(f))
-		}
-	case !confirmed && o.ambiguity != "":
-		return Result{}, errors.New(o.ambiguity)
-	case !confirmed && level.strength >= snapshot:
-		return Result{}, errors.New("the order that was found does not explain the history, which is a bug in onecopy")
-	default:
-		result.Order = o.commits(order)
-	}
-	return result, nil
+	return nil
 }
 
 // inRealTime makes a bounded search for an order that also keeps real time, which narrows

@@ -217,5 +217,27 @@ func (s shape) withoutHubs(path []edge) []edge {
 			cycle[len(cycle)-1].to = e.to
 		}
 	}
+	return plainly(cycle)
+}
+
+// plainly returns a cycle that the same levels forbid, in a form that Adya's names fit.
+func plainly(cycle []edge) []edge {
+	// In a split graph a cycle can pass a transaction's start and its commit apart. The part
+	// from the commit to the start is a cycle too.
+	left := map[int32]int{}
+	for j, e := range cycle {
+		i, again := left[e.from]
+		if again && cycle[i].kind != rw {
+			return plainly(cycle[i:j])
+		}
+		if again {
+			return plainly(slices.Concat(cycle[:i], cycle[j:]))
+		}
+		left[e.from] = j
+	}
+	// A nextWW edge is also an rw edge, and without one the cycle would pass for G0 or G1c.
+	if i := slices.IndexFunc(cycle, func(e edge) bool { return e.kind == nextWW }); i >= 0 && !slices.ContainsFunc(cycle, func(e edge) bool { return e.kind == rw }) {
+		cycle[i].kind = rw
+	}
 	return cycle
 }

@@ -21,12 +21,17 @@ func (h *History) who(t int32) string {
 func (h *History) keyName(k int32) string { return h.ShowKey(h.keys[k].name) }
 
 // result writes what a read returned. Of a long list, that is its end.
-func (h *History) result(r op) string {
+func (h *History) result(t int32, r op) string {
 	if !h.Lists {
 		return h.Show(Value(r.arg))
 	}
 	const most = 24
-	list := h.list(r)
+	list := slices.Clone(h.list(r))
+	for _, w := range h.opsOf(t) {
+		if w.kind == writes && w.key == r.key && r.own > 0 {
+			list, r.own = append(list, h.versions[w.arg].value), r.own-1
+		}
+	}
 	var parts []string
 	if len(list) > most {
 		parts, list = []string{fmt.Sprintf("(%d more)", len(list)-most)}, list[len(list)-most:]
@@ -38,7 +43,7 @@ func (h *History) result(r op) string {
 }
 
 func (h *History) reading(t int32, r op) string {
-	return fmt.Sprintf("%s read %s = %s", h.who(t), h.keyName(r.key), h.result(r))
+	return fmt.Sprintf("%s read %s = %s", h.who(t), h.keyName(r.key), h.result(t, r))
 }
 
 // versionName says which version of a key is meant.
@@ -56,6 +61,16 @@ func (h *History) versionName(at int32) string {
 	default:
 		return fmt.Sprintf("%s's version of %s", h.name(v.writer), key)
 	}
+}
+
+// apart qualifies what some transactions read of a list, if one of them saw its own appends too.
+func (h *History) apart(k int32, whose string, txns ...int32) string {
+	for _, t := range txns {
+		if slices.ContainsFunc(h.opsOf(t), func(r op) bool { return r.key == k && r.own > 0 }) {
+			return " (apart from " + whose + " own appends)"
+		}
+	}
+	return ""
 }
 
 // failPromise is for a history that a test wrote, and not a model.
@@ -149,8 +164,8 @@ func (o *observation) why(e edge) string {
 	case e.kind == nextWW:
 		_, wrote := o.written(e.from, e.key)
 		_, later := o.written(e.to, e.key)
-		return fmt.Sprintf("%s read %s and wrote %s right after that, so before %s wrote %s.",
-			from, o.versionName(o.root(e.key)), o.Show(o.versions[wrote].value), to, o.Show(o.versions[later].value))
+		return fmt.Sprintf("%s read %s%s, so its %s comes right after that, and before %s wrote %s.",
+			from, o.versionName(o.root(e.key)), o.apart(e.key, "its", e.from), o.Show(o.versions[wrote].value), to, o.Show(o.versions[later].value))
 	case o.Lists:
 		return o.whyOfList(e, from, to)
 	}
@@ -199,7 +214,8 @@ func (o *observation) whyOfList(e edge, from, to string) string {
 	}
 	if e.kind == rw {
 		read := o.missedBy(e.from, e.to, e.key)
-		return fmt.Sprintf("%s read %s, without the %s that %s appended.", from, o.versionName(read), value(o.appendAfter(e.to, e.key, o.place[read])), to)
+		return fmt.Sprintf("%s read %s%s, without the %s that %s appended.",
+			from, o.versionName(read), o.apart(e.key, "its", e.from), value(o.appendAfter(e.to, e.key, o.place[read])), to)
 	}
 	first, last := o.written(e.from, e.key)
 	if e.assumed {
@@ -213,7 +229,7 @@ func (o *observation) whyOfList(e edge, from, to string) string {
 	}
 	next, witness := o.appendAfter(e.to, e.key, o.place[first]), o.who(o.keys[e.key].longestBy)
 	if o.place[next] == 0 {
-		return fmt.Sprintf("%s appended %s to %s before %s appended %s: %s read the one without the other.", from, value(first), key, to, value(next), witness)
+		return fmt.Sprintf("%s appended %s to %s before %s appended %s: %s read %[2]s with no %[5]s before it.", from, value(first), key, to, value(next), witness)
 	}
 	return fmt.Sprintf("%s appended %s to %s before %s appended %s, as %s read.", from, value(first), key, to, value(next), witness)
 }

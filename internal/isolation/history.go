@@ -69,6 +69,8 @@ type op struct {
 	kind opKind
 	// stray says that arg indexes strays.
 	stray bool
+	// own is how many of its own appends a list that is read ends in, as far as that fits.
+	own uint16
 	// arg is the version that is written; the value of a register that is read; or the length of a
 	// list that is read, without the transaction's own appends at its end.
 	arg int64
@@ -259,10 +261,10 @@ func (h *History) readList(id, at int32, list []Value) op {
 	before := list
 	for v := h.own(id, k); v != none; v = h.versions[v].previous {
 		if len(before) == 0 || before[len(before)-1] != h.versions[v].value {
-			before, o.kind = list, misreads
+			before, o.kind, o.own = list, misreads, 0
 			break
 		}
-		before = before[:len(before)-1]
+		before, o.own = before[:len(before)-1], min(o.own, math.MaxUint16-1)+1
 	}
 	shared := min(len(before), len(k.longest))
 	if !slices.Equal(before[:shared], k.longest[:shared]) {

@@ -53,6 +53,9 @@ func (o *observation) readOfList(t int32, r op, a *access) int32 {
 			return fmt.Sprintf("%s, which does not end in its own appends, the last of them %s.", o.reading(t, r), o.Show(o.versions[a.written].value))
 		}, t)
 	}
+	if o.ownTwice(t, r, a) {
+		return none
+	}
 	if r.stray {
 		o.stray(t, r)
 		return none
@@ -63,7 +66,7 @@ func (o *observation) readOfList(t int32, r op, a *access) int32 {
 	}
 	switch {
 	case r.kind == misreads:
-		return o.beyondOwn(t, r, l)
+		return o.beyondOwn(t, r, l, a)
 	case o.again(t, r, a) || l.vague:
 		return none
 	case r.arg == 0:
@@ -72,13 +75,28 @@ func (o *observation) readOfList(t int32, r op, a *access) int32 {
 	return l.order[r.arg-1]
 }
 
+// ownTwice reports a list that has one of the appends at its end a second time.
+func (o *observation) ownTwice(t int32, r op, a *access) bool {
+	for at := a.written; at != none && r.kind == reads; at = o.versions[at].previous {
+		v := o.versions[at]
+		if twice := o.versions[o.keys[r.key].find(v.value)].twice; !twice &&
+			(r.stray && slices.Contains(o.list(r), v.value) || !r.stray && o.place[at] != 0 && int64(o.place[at]) <= r.arg) {
+			o.report("duplicate-elements", uncommitted, func() string {
+				return fmt.Sprintf("%s, which has %s twice, though it appended that once.", o.reading(t, r), o.Show(v.value))
+			}, t)
+			return true
+		}
+	}
+	return false
+}
+
 // beyondOwn returns the last version of a list that lacks its reader's appends at its end,
-// if that is another transaction's. The weaker levels allow such a read.
-func (o *observation) beyondOwn(t int32, r op, l *list) int32 {
+// unless the reader has appended that. The weaker levels allow such a read.
+func (o *observation) beyondOwn(t int32, r op, l *list, a *access) int32 {
 	if l.vague || r.arg == 0 {
 		return none
 	}
-	if v := l.order[r.arg-1]; v != none && o.versions[v].writer != t {
+	if v := l.order[r.arg-1]; v != none && (o.versions[v].writer != t || v > a.written) {
 		return v
 	}
 	return none
@@ -123,16 +141,32 @@ func (o *observation) dirtyUpdate(failed int32, after []Value, r op) {
 // stray reports a read that is no prefix of the longest, and what else is wrong with it.
 func (o *observation) stray(t int32, r op) {
 	k := &o.keys[r.key]
-	o.report("incompatible-order", committed, func() string {
-		longest := op{key: r.key, kind: reads, arg: int64(len(k.longest))}
+	// Where reads may be dirty, an append that was undone can explain the difference.
+	certain := func(list []Value) []Value {
+		return slices.DeleteFunc(slices.Clone(list), func(element Value) bool {
+			v := k.find(element)
+			return v == none || o.versions[v].twice || o.txns[o.versions[v].writer].outcome != ok
+		})
+	}
+	forbidden := committed
+	if o.tally[findingKind{"incompatible-order", Level{}}] < examples {
+		if a, b := certain(o.list(r)), certain(k.longest); !slices.Equal(a[:min(len(a), len(b))], b[:min(len(a), len(b))]) {
+			forbidden = uncommitted
+		}
+	}
+	o.report("incompatible-order", forbidden, func() string {
+		longest := o.opsOf(k.longestBy)[slices.IndexFunc(o.opsOf(k.longestBy), func(p op) bool {
+			return p.key == r.key && p.kind != writes && !p.stray && p.arg == int64(len(k.longest))
+		})]
 		return fmt.Sprintf("%s, and %s. Neither list begins with the other.", o.reading(t, r), o.reading(k.longestBy, longest))
 	}, t, k.longestBy)
-	met := map[Value]bool{}
+	met, flaws := map[Value]bool{}, map[[2]bool]bool{}
 	for i, element := range o.list(r) {
 		v := k.find(element)
-		if v == none || met[element] && !o.versions[v].twice || !met[element] && o.aborted(o.versions[v].writer) {
+		flawed := v == none || met[element] && !o.versions[v].twice || !met[element] && o.aborted(o.versions[v].writer)
+		if kind := [2]bool{v == none, met[element]}; flawed && !flaws[kind] {
+			flaws[kind] = true
 			o.flaw(t, r, i)
-			return
 		}
 		met[element] = true
 	}

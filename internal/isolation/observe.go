@@ -37,7 +37,7 @@ type read struct {
 type access struct {
 	by      int32 // 1 + the transaction
 	read    bool
-	arg     int64 // of that read
+	last    op // that read
 	written int32
 }
 
@@ -133,16 +133,16 @@ func (o *observation) addReads(t int32) {
 
 // again reports whether a read repeats the one before, and notes it if it contradicts that.
 func (o *observation) again(t int32, r op, a *access) bool {
-	if a.read && a.arg == r.arg {
+	if a.read && a.last.arg == r.arg {
 		return true
 	}
 	if a.read {
-		before := op{key: r.key, kind: reads, arg: a.arg}
+		before := a.last
 		o.report("internal", atomic, func() string {
-			return fmt.Sprintf("%s, though it had read %s there before.", o.reading(t, r), o.result(before))
+			return fmt.Sprintf("%s, though it had read %s there before.", o.reading(t, r), o.result(t, before))
 		}, t)
 	}
-	a.read, a.arg = true, r.arg
+	a.read, a.last = true, r
 	return false
 }
 
@@ -173,9 +173,13 @@ func (o *observation) readOfRegister(t int32, r op, a *access) int32 {
 }
 
 func (o *observation) ambiguous(v int32) {
-	if o.ambiguity == "" {
-		o.ambiguity = fmt.Sprintf("%s is written twice to %s, the second time by %s, so its readers are ambiguous",
-			o.Show(o.versions[v].value), o.keyName(o.versions[v].key), o.who(o.versions[v].writer))
+	if w := o.versions[v]; o.ambiguity == "" {
+		counting := ""
+		if !o.Lists && w.value == o.Initial {
+			counting = " if the initial value counts"
+		}
+		o.ambiguity = fmt.Sprintf("%s is written twice to %s%s, the last time by %s, so its readers are ambiguous",
+			o.Show(w.value), o.keyName(w.key), counting, o.who(w.writer))
 	}
 }
 
@@ -191,7 +195,7 @@ func (o *observation) mayRead(t int32, r op, at int32) bool {
 		}
 	case v.intermediate:
 		o.report("G1b", committed, func() string {
-			return fmt.Sprintf("%s, but %s went on to write there again before it committed.", o.reading(t, r), o.who(v.writer))
+			return fmt.Sprintf("%s, but %s went on to write there again.", o.reading(t, r), o.who(v.writer))
 		}, t, v.writer)
 	default:
 		return true
@@ -212,7 +216,8 @@ func (o *observation) noteOverwriter(r read) {
 		o.overwriter[r.version] = r.reader
 	} else if other != r.reader {
 		o.report("lost-update", snapshot, func() string {
-			return fmt.Sprintf("%s and %s both read %s, and both wrote that key, so one update is lost.", o.who(other), o.who(r.reader), o.versionName(r.version))
+			return fmt.Sprintf("%s and %s both read %s%s, and both wrote that key, so one update is lost.",
+				o.who(other), o.who(r.reader), o.versionName(r.version), o.apart(v.key, "their", other, r.reader))
 		}, other, r.reader).cycle = []edge{{from: other, to: r.reader, key: v.key, kind: rw}, {from: r.reader, to: other, key: v.key, kind: rw}}
 	}
 }

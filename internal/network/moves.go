@@ -28,9 +28,8 @@ const (
 	restart
 	heal
 	reconnect
-	elapse // a tick passes
 
-	// From here on, moves are faults, in the order of their budgets.
+	// These are faults, in the order of their budgets.
 	lose
 	duplicate
 	fireEarly
@@ -38,14 +37,17 @@ const (
 	split
 	handoff
 	disconnect
-	elapseEarly // in place of fireEarly, where timeouts are timed
+
+	// Fuzz corpora depend on these numbers, so new kinds go at the end.
+	elapse      // a tick passes
+	elapseEarly // and does so with messages in flight, for an early timeout
 )
 
 func (k moveKind) fault() (Fault, bool) {
 	if k == elapseEarly {
 		return EarlyTimeout, true
 	}
-	return Fault(k - lose), k >= lose
+	return Fault(k - lose), k >= lose && k != elapse
 }
 
 // reacts reports whether the move gives its node an input.

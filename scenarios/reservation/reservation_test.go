@@ -21,7 +21,7 @@ func TestClaims(t *testing.T) {
 		"eager-allocation":      {{"N1@mobile1 aborts", allocatedElsewhere}},
 		"limit-all-copy-blocks": {{"crashes", "for ever", "abortRequest"}},
 		"limit-proxy-blocks":    {{"server0 crashes", "for ever", "proxyRequest"}},
-		"limit-resent-commit":   {{"enters the cell", "T1@mobile0 commits", "T1@mobile0 commits"}},
+		"limit-resent-commit":   {{"T1@mobile0 commits", "enters the cell", "T1@mobile0 commits"}},
 		"limit-intend-deadlock": {{"receives npcIntend", "receives npcIntend"}},
 	} {
 		for _, texts := range story {
