@@ -3,6 +3,7 @@ package network
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/zeebo/xxh3"
 
@@ -90,7 +91,9 @@ func judgePast(ctx context.Context, p machine.Property, s *summary.Summary) (*ma
 		if err != nil || result.Valid {
 			return nil, err
 		}
-		return &machine.Violation{Explanation: result.Anomalies[0].String(), Cycle: result.Anomalies[0].Cycle}, nil
+		// A fractured read argues from an assumed order of versions, where the model has recorded one.
+		a := result.Anomalies[max(0, slices.IndexFunc(result.Anomalies, func(a rdsg.Anomaly) bool { return a.Type != "fractured-read" }))]
+		return &machine.Violation{Explanation: a.String(), Cycle: a.Cycle}, nil
 	}
 	return nil, nil
 }
