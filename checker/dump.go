@@ -29,6 +29,8 @@ type Dump struct {
 	Explanation string      `json:"explanation"`
 	Cycle       []rdsg.Edge `json:"cycle,omitempty"`
 	Loop        int         `json:"loop,omitempty"`
+	// Seed is that of a simulated run, which package sim replays.
+	Seed uint64 `json:"seed,omitempty"`
 	// Start and Steps are the names of the steps.
 	Start   string            `json:"start"`
 	Steps   []string          `json:"steps"`
@@ -39,7 +41,7 @@ type Dump struct {
 func (c *Counterexample) Dump(scenario string, set map[string]string) *Dump {
 	d := &Dump{
 		Scenario: scenario, Set: set, Property: c.Property, Explanation: c.Explanation, Cycle: c.Cycle, Loop: c.Loop,
-		Start: c.Start.Name, Steps: make([]string, len(c.Steps)), History: c.History,
+		Start: c.Start.Name, Steps: make([]string, len(c.Steps)), History: c.History, Seed: c.Seed,
 	}
 	if set == nil {
 		d.Set = map[string]string{}

@@ -2,6 +2,7 @@ package checker
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/onecopy-dev/onecopy/internal/machine"
@@ -17,6 +18,10 @@ import (
 func Replay(ctx context.Context, m model.Model, d *Dump) (Result, error) {
 	began := time.Now()
 	result := Result{Verdict: Inconclusive, Properties: []string{d.Property}}
+	if d.Seed != 0 {
+		result.Reason = "the dump is of a simulated run; replay it with sim.Replay"
+		return result, errors.New(result.Reason)
+	}
 	compiled, story, err := follow(ctx, m, d, d.Property)
 	if d.Property == machine.NoPanic && story.Violation == nil {
 		for _, name := range propertiesOf(ctx, m) { // the panic may be a property's own

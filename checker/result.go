@@ -70,6 +70,8 @@ type Counterexample struct {
 	Loop int
 	// History is what the run recorded.
 	History histories.History
+	// Seed is not 0 if the run was simulated. Steps and History are then only a part of it.
+	Seed uint64
 }
 
 // A Step is one transition of a run.

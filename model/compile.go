@@ -33,11 +33,29 @@ func (n Network) compile(ctx context.Context, opts machine.Options) (machine.Mac
 	for _, f := range n.Fairness {
 		b.spec.Fairness = append(b.spec.Fairness, machine.Fairness[network.Step]{Kind: f.assumption.Kind, Has: adapt(f.assumption.Has, stepOf)})
 	}
-	rules := make([]machine.Rule[*network.View], len(n.Properties))
-	for i, p := range n.Properties {
-		rules[i] = machine.Rule[*network.View]{Property: p.rule.Property, Test: adapt(p.rule.Test, viewOf), Premise: adapt(p.rule.Premise, viewOf)}
+	return network.Compile(ctx, b.spec, rulesOf[*network.View](n), opts)
+}
+
+func init() {
+	network.Open = func(m any, host network.Host) ([]network.Node, []machine.Rule[network.State], any, error) {
+		n := m.(Network)
+		b := specBuilder{Network: n, addrs: slices.Sorted(maps.Keys(n.Nodes))}
+		for _, add := range []func() error{b.addNodes, b.addCells, b.addCrashes} {
+			if err := add(); err != nil {
+				return nil, nil, nil, err
+			}
+		}
+		return b.spec.Nodes, rulesOf[network.State](n), &Context{host}, nil
 	}
-	return network.Compile(ctx, b.spec, rules, opts)
+}
+
+func rulesOf[S network.State](n Network) []machine.Rule[S] {
+	viewOf := func(s S) View { return View{s} }
+	rules := make([]machine.Rule[S], len(n.Properties))
+	for i, p := range n.Properties {
+		rules[i] = machine.Rule[S]{Property: p.rule.Property, Test: adapt(p.rule.Test, viewOf), Premise: adapt(p.rule.Premise, viewOf)}
+	}
+	return rules
 }
 
 // adapt lets the engine call a user's test, which may be nil, on a type of its own.
@@ -47,8 +65,6 @@ func adapt[Inner, Outer any](test func(Outer) bool, convert func(Inner) Outer) f
 	}
 	return func(v Inner) bool { return test(convert(v)) }
 }
-
-func viewOf(v *network.View) View { return View{v} }
 
 func stepOf(s network.Step) Step { return Step{Addr(s.Node), Addr(s.From), s.Msg} }
 

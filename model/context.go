@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/onecopy-dev/onecopy/internal/network"
@@ -85,24 +86,11 @@ type Txn struct {
 
 // String returns "Name@Node", the one of them that is set, or "initial".
 func (t Txn) String() string {
-	switch {
-	case t == Txn{}:
-		return "initial"
-	case t.Name == "" || t.Node == "":
-		return t.Name + string(t.Node)
-	}
-	return t.Name + "@" + string(t.Node)
-}
-
-func (t Txn) id() string {
-	if t == (Txn{}) {
-		return ""
-	}
-	return t.String()
+	return cmp.Or(summary.Join(t.Name, string(t.Node)), "initial")
 }
 
 func (c *Context) record(kind summary.Kind, t Txn, key string, writer Txn) {
-	c.host.Record(summary.Record{Kind: kind, Txn: t.id(), Key: key, Writer: writer.id(), TxnNode: string(t.Node), WriterNode: string(writer.Node)}, nil)
+	c.host.Record(summary.Record{Kind: kind, Txn: t.Name, Key: key, Writer: writer.Name, TxnNode: string(t.Node), WriterNode: string(writer.Node)}, nil)
 }
 
 // Begin records that t begins. Without it, t begins with its first record; with

@@ -8,7 +8,7 @@ import (
 
 // A View is the state of a whole [Network], as a property sees it. Nothing in
 // it may be changed or kept.
-type View struct{ state *network.View }
+type View struct{ state network.State }
 
 // Node returns the node at addr, of the type that it was declared with.
 func (v View) Node(addr Addr) Node { return v.state.Node(string(addr)).(Node) }

@@ -9,9 +9,11 @@ package scenarios
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/onecopy-dev/onecopy/model"
 )
@@ -26,15 +28,17 @@ type Scenario struct {
 	Build func(Values) model.Model
 	// Promises names the properties that the protocol is meant to have, which
 	// are checked when none is asked for. If it is empty, all are.
-	Promises []string
-	Claims   []Claim
+	Promises    []string
+	Claims      []Claim
+	Experiments []Experiment
 }
 
 // A Param is a bound or a variant: one of Choices if there are any, and else a
-// whole number from Min to Max.
+// number from Min to Max, which is whole unless Real is set.
 type Param struct {
 	Name, Doc, Default string
-	Min, Max           int
+	Min, Max           float64
+	Real               bool
 	Choices            []string
 }
 
@@ -43,7 +47,21 @@ func (p Param) Range() string {
 	if len(p.Choices) > 0 {
 		return strings.Join(p.Choices, ", ")
 	}
-	return fmt.Sprintf("%d to %d", p.Min, p.Max)
+	return decimal(p.Min) + " to " + decimal(p.Max)
+}
+
+func decimal(x float64) string { return strconv.FormatFloat(x+0, 'f', -1, 64) }
+
+// accept returns a value as it is written in dumps and reports, if p may take it.
+func (p Param) accept(v string) (string, bool) {
+	if len(p.Choices) > 0 {
+		return v, slices.Contains(p.Choices, v)
+	}
+	x, err := strconv.ParseFloat(v, 64)
+	if !p.Real && err == nil {
+		_, err = strconv.Atoi(v)
+	}
+	return decimal(x), err == nil && p.Min <= x && x <= p.Max
 }
 
 // Values gives parameters by name, as --set takes them.
@@ -59,6 +77,20 @@ func (v Values) Int(name string) int {
 	return n
 }
 
+// Float is like Int, for a parameter that need not be whole.
+func (v Values) Float(name string) float64 {
+	x, err := strconv.ParseFloat(v[name], 64)
+	if err != nil {
+		panic(fmt.Sprintf("scenarios: no numeric parameter %q", name))
+	}
+	return x
+}
+
+// Seconds is like Float, for a time that is given in seconds.
+func (v Values) Seconds(name string) time.Duration {
+	return time.Duration(math.Round(v.Float(name) * float64(time.Second)))
+}
+
 // With returns a copy of v, with the parameters of more added or replaced.
 func (v Values) With(more Values) Values {
 	both := Values{}
@@ -69,31 +101,34 @@ func (v Values) With(more Values) Values {
 
 // Resolve validates set, and returns it with every default filled in.
 func (s Scenario) Resolve(set Values) (Values, error) {
+	return resolve(s.Name, s.Params, s.Validate, set)
+}
+
+func resolve(owner string, params []Param, validate func(Values) error, set Values) (Values, error) {
 	var names []string
-	for _, p := range s.Params {
+	for _, p := range params {
 		names = append(names, p.Name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(set)) {
 		if !slices.Contains(names, name) {
-			return nil, fmt.Errorf("%s has no parameter %q; its parameters are: %s", s.Name, name, strings.Join(names, ", "))
+			return nil, fmt.Errorf("%s has no parameter %q; its parameters are: %s", owner, name, strings.Join(names, ", "))
 		}
 	}
 	values := Values{}
-	for _, p := range s.Params {
+	for _, p := range params {
 		v, given := set[p.Name]
 		if !given {
 			v = p.Default
 		}
-		if n, err := strconv.Atoi(v); len(p.Choices) == 0 && err == nil && p.Min <= n && n <= p.Max {
-			v = strconv.Itoa(n)
-		} else if !slices.Contains(p.Choices, v) {
-			return nil, fmt.Errorf("%s cannot have %s=%q; the values are: %s", s.Name, p.Name, v, p.Range())
+		accepted, ok := p.accept(v)
+		if !ok {
+			return nil, fmt.Errorf("%s cannot have %s=%q; the values are: %s", owner, p.Name, v, p.Range())
 		}
-		values[p.Name] = v
+		values[p.Name] = accepted
 	}
-	if s.Validate != nil {
-		if err := s.Validate(values); err != nil {
-			return nil, fmt.Errorf("%s: %w", s.Name, err)
+	if validate != nil {
+		if err := validate(values); err != nil {
+			return nil, fmt.Errorf("%s: %w", owner, err)
 		}
 	}
 	return values, nil

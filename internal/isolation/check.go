@@ -23,6 +23,8 @@ type Anomaly struct {
 	Type, Summary string
 	Cycle         []Edge
 	Lines         []int
+	// Numbers are those of its transactions, as Begin was given them.
+	Numbers []int64
 	// Level is the weakest that forbids it.
 	Level Level
 }
@@ -45,6 +47,21 @@ func Edges[E ~struct {
 		cycle = append(cycle, E(e))
 	}
 	return cycle
+}
+
+// Clearest picks the anomaly to tell of a model's history. A fractured read argues from an
+// assumed order of versions, where the model has recorded one.
+func Clearest[A any](anomalies []A, typeOf func(A) string) A {
+	return anomalies[max(0, slices.IndexFunc(anomalies, func(a A) bool { return typeOf(a) != "fractured-read" }))]
+}
+
+// Tangles counts the strongly connected components that have a cycle, by the edges that
+// are known without a search. Call it after Check.
+func (h *History) Tangles(level Level) int {
+	if _, tangle := h.observed.outline(level).graph().sort(h.ended); tangle != nil {
+		return int(slices.Max(tangle))
+	}
+	return 0
 }
 
 // Check judges h, which must not change afterwards. An error means that there is no verdict.
@@ -166,6 +183,7 @@ func (o *observation) publish(f finding) Anomaly {
 		a.Cycle = append(a.Cycle, published)
 	}
 	for _, t := range f.txns {
+		a.Numbers = append(a.Numbers, o.txns[t].number)
 		if line := int(o.txns[t].line); line > 0 && !slices.Contains(a.Lines, line) {
 			a.Lines = append(a.Lines, line)
 		}

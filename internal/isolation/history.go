@@ -32,6 +32,8 @@ type History struct {
 	Initial Value
 	// Show writes a value, and ShowKey a key, for a sentence. KeyText is a key as it stands.
 	Show, ShowKey, KeyText func(Value) string
+	// Called, if it is set, names a transaction by its Number.
+	Called func(number int64) string
 
 	txns     []txn
 	ended    []int32 // the transactions, in the order of End
@@ -296,6 +298,9 @@ func (h *History) Installed(name Value, atCopy string, values []Value) int {
 func (h *History) Name(t int32) string {
 	if name, named := h.names[t]; named {
 		return name
+	}
+	if h.Called != nil {
+		return h.Called(h.txns[t].number)
 	}
 	return "T" + strconv.FormatInt(h.txns[t].number, 10)
 }

@@ -167,6 +167,7 @@ func (r *run) Mark(name string) {
 }
 
 func (r *run) Record(record summary.Record, value any) {
+	record = record.Joined()
 	record.Node = r.Self()
 	// An operation that cannot wait would never be seen to begin after another had ended.
 	timed := record.Kind == summary.Call && r.needs.Calls || record.Kind < summary.Call && r.needs.TxnTimes && r.untimely == asItStarts

@@ -3,11 +3,11 @@ package network
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/zeebo/xxh3"
 
 	"github.com/onecopy-dev/onecopy/histories/linear"
+	"github.com/onecopy-dev/onecopy/internal/isolation"
 	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/internal/summary"
@@ -91,8 +91,7 @@ func judgePast(ctx context.Context, p machine.Property, s *summary.Summary) (*ma
 		if err != nil || result.Valid {
 			return nil, err
 		}
-		// A fractured read argues from an assumed order of versions, where the model has recorded one.
-		a := result.Anomalies[max(0, slices.IndexFunc(result.Anomalies, func(a rdsg.Anomaly) bool { return a.Type != "fractured-read" }))]
+		a := isolation.Clearest(result.Anomalies, func(a rdsg.Anomaly) string { return a.Type })
 		return &machine.Violation{Explanation: a.String(), Cycle: a.Cycle}, nil
 	}
 	return nil, nil

@@ -98,6 +98,6 @@ type Host interface {
 	CancelTimer(msg any)
 	Choose(n int) int
 	Mark(name string)
-	// Record adds r to the history; value is that of a call or a return.
+	// Record adds r, which is not yet joined, to the history; value is that of a call or a return.
 	Record(r summary.Record, value any)
 }

@@ -45,6 +45,20 @@ type Record struct {
 	Value string
 }
 
+// Join returns the whole name of a transaction.
+func Join(name, node string) string {
+	if name == "" || node == "" {
+		return name + node
+	}
+	return name + "@" + node
+}
+
+// Joined takes a record as a handler gives it, with Txn and Writer lacking their nodes, and adds those.
+func (r Record) Joined() Record {
+	r.Txn, r.Writer = Join(r.Txn, r.TxnNode), Join(r.Writer, r.WriterNode)
+	return r
+}
+
 func (r Record) String() string {
 	txn, key := show.Text(r.Txn), show.Text(r.Key)
 	switch r.Kind {

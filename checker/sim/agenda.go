@@ -1,0 +1,110 @@
+package sim
+
+import (
+	"fmt"
+	"time"
+)
+
+// never is beyond the end of any run, and can be added to a time without overflow.
+const never = time.Duration(1 << 60)
+
+const maxPending = 1_000_000
+
+// An event is a message, a timer or a callback that is on its way.
+type event struct {
+	kind     eventKind
+	from, to *node // to is nil for a broadcast
+	msg      any
+	call     func()
+	key      any // of a timer
+
+	// The work in hand, and since when it has been served.
+	queue       *Queue
+	work, began time.Duration
+
+	route   Route
+	link    *link
+	next    *event // behind it on a FIFO link
+	arrived bool
+}
+
+type eventKind uint8
+
+const (
+	unused eventKind = iota
+	cancelled
+	calling
+	timing
+	// The stages of a message.
+	sending
+	travelling
+	receiving
+)
+
+// A pool reuses events, and knows all that exist.
+type pool struct{ all, free []*event }
+
+func (p *pool) newEvent(kind eventKind) *event {
+	if len(p.free) == 0 {
+		if len(p.all) == maxPending {
+			panic(halt{fmt.Errorf("%w: a million messages, timers and jobs are waiting", ErrOverloaded)})
+		}
+		ev := new(event)
+		p.all, p.free = append(p.all, ev), append(p.free, ev)
+	}
+	ev := p.free[len(p.free)-1]
+	p.free, ev.kind = p.free[:len(p.free)-1], kind
+	return ev
+}
+
+func (p *pool) release(ev *event) {
+	*ev = event{}
+	p.free = append(p.free, ev)
+}
+
+// An agenda is a heap of events: the lowest rank first, and equals as they came. It has
+// four children to a node, and its keys beside its pointers, to miss the cache less often.
+type agenda struct {
+	entries []entry
+	added   uint64
+}
+
+type entry struct {
+	rank   int64
+	number uint64
+	*event
+}
+
+func (a *entry) before(b *entry) bool {
+	return a.rank < b.rank || a.rank == b.rank && a.number < b.number
+}
+
+func (a *agenda) push(rank int64, ev *event) {
+	a.added++
+	e, i := entry{rank, a.added, ev}, len(a.entries)
+	a.entries = append(a.entries, e)
+	for ; i > 0 && e.before(&a.entries[(i-1)/4]); i = (i - 1) / 4 {
+		a.entries[i] = a.entries[(i-1)/4]
+	}
+	a.entries[i] = e
+}
+
+func (a *agenda) pop() *event {
+	n := len(a.entries) - 1
+	first, last, heap := a.entries[0].event, a.entries[n], a.entries[:n]
+	i := 0
+	for child := 1; child < n; child = 4*i + 1 {
+		for other, end := child+1, min(child+4, n); other < end; other++ {
+			if heap[other].before(&heap[child]) {
+				child = other
+			}
+		}
+		if !heap[child].before(&last) {
+			break
+		}
+		heap[i], i = heap[child], child
+	}
+	a.entries[i] = last
+	a.entries = heap
+	return first
+}

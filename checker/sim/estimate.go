@@ -1,0 +1,70 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// An Estimate is the mean of a metric over independent runs.
+type Estimate struct {
+	// CI95 is half the width of the 95% confidence interval, by Student's t. It is
+	// infinite if fewer than two runs had a value, and Mean is NaN if none had.
+	Mean, CI95 float64
+
+	samples []float64 // one for each run; NaN where it had no value
+}
+
+func estimate(samples []float64) Estimate {
+	known := slices.DeleteFunc(slices.Clone(samples), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+	e := Estimate{Mean: math.NaN(), CI95: math.Inf(1), samples: samples}
+	if n := float64(len(known)); n == 1 {
+		e.Mean = known[0]
+	} else if n > 1 {
+		mean, deviation := stat.MeanStdDev(known, nil)
+		e.Mean, e.CI95 = mean, distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975)*stat.StdErr(deviation, n)
+	}
+	return e
+}
+
+// Minus estimates a difference. It pairs the runs that had the same seed.
+func (e Estimate) Minus(other Estimate) Estimate {
+	return e.pair(other, func(a, b float64) float64 { return a - b })
+}
+
+// Over estimates a ratio. It pairs the runs that had the same seed, and leaves out
+// those in which other was 0.
+func (e Estimate) Over(other Estimate) Estimate {
+	return e.pair(other, func(a, b float64) float64 { return a / b })
+}
+
+// Times scales an estimate.
+func (e Estimate) Times(factor float64) Estimate {
+	return e.pair(e, func(a, _ float64) float64 { return a * factor })
+}
+
+func (e Estimate) pair(other Estimate, combine func(a, b float64) float64) Estimate {
+	samples := make([]float64, min(len(e.samples), len(other.samples)))
+	for i := range samples {
+		samples[i] = combine(e.samples[i], other.samples[i])
+	}
+	return estimate(samples)
+}
+
+// String returns "mean ± ci95", to the second digit of the interval, but with no more
+// than four digits of the mean after its first.
+func (e Estimate) String() string {
+	switch {
+	case math.IsNaN(e.Mean):
+		return "no value"
+	case math.IsInf(e.CI95, 0):
+		return fmt.Sprintf("%.4g (one run)", e.Mean)
+	case e.CI95 <= 1e-9*math.Abs(e.Mean):
+		return fmt.Sprintf("%.5g ± 0", e.Mean)
+	}
+	decimals := max(0, int(min(1-math.Floor(math.Log10(e.CI95)), 4-math.Floor(math.Log10(math.Abs(e.Mean))))))
+	return fmt.Sprintf("%.*f ± %.*f", decimals, e.Mean, decimals, e.CI95)
+}

@@ -1,0 +1,185 @@
+package sim
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/internal/codec"
+	"github.com/onecopy-dev/onecopy/internal/deep"
+	"github.com/onecopy-dev/onecopy/internal/machine"
+	"github.com/onecopy-dev/onecopy/internal/show"
+	"github.com/onecopy-dev/onecopy/internal/summary"
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// Replay takes the run with the seed of a [Violation] or a [checker.Dump] again. The verdict
+// is [checker.Violated] or [checker.NotFound], or [checker.Inconclusive] with an error.
+//
+// A run is too long to tell whole. The counterexample has the steps that recorded
+// something for the transactions at fault, or else the last 200.
+func Replay(ctx context.Context, s Simulation, seed uint64) (checker.Result, error) {
+	began := time.Now()
+	result := checker.Result{Verdict: checker.Inconclusive}
+	if err := s.validate(); err != nil {
+		return result, err
+	}
+	o, err := runOnce(ctx, s, seed, nil)
+	if err == nil && o.property != "" {
+		result.Counterexample, err = tell(ctx, s, seed, o)
+	}
+	result.Stats = checker.Stats{States: o.events + 1, Transitions: o.events, Depth: int(o.events), Elapsed: time.Since(began)}
+	switch {
+	case err != nil:
+		result.Reason = err.Error()
+	case o.property == "":
+		result.Verdict = checker.NotFound
+	default:
+		result.Verdict, result.Properties = checker.Violated, []string{o.property}
+	}
+	return result, err
+}
+
+func tell(ctx context.Context, s Simulation, seed uint64, o outcome) (*checker.Counterexample, error) {
+	tale := &story{txns: o.Txns, sources: o.Sources, calls: len(o.Calls)}
+	again, err := runOnce(ctx, s, seed, tale)
+	if err != nil {
+		return nil, err
+	}
+	if again.events != o.events || again.Explanation != o.Explanation {
+		return nil, fmt.Errorf("%w: one seed gave two runs; %s", machine.ErrNondeterministic, machine.Suspects)
+	}
+	c := &checker.Counterexample{Property: o.property, Explanation: o.Explanation, Cycle: o.Cycle, Seed: seed, History: o.Calls}
+	if c.Start.Name = "start of a simulated run, of which only some steps are shown"; o.Calls == nil {
+		c.History = summary.Export(tale.history, false)
+	}
+	for _, s := range tale.steps[max(0, len(tale.steps)-tale.limit()):] {
+		c.Steps = append(c.Steps, s.describe())
+	}
+	return c, nil
+}
+
+// A story collects the steps of a run that bear on its violation. A nil one collects nothing.
+type story struct {
+	txns, sources []string
+	calls         int // the events of calls up to the one at fault
+
+	steps   []step
+	history []summary.Record
+	now     step
+	called  int
+}
+
+type cause uint8
+
+const (
+	received cause = iota
+	fired
+	told
+	started
+	crashed
+	restarted
+	wandered
+)
+
+type step struct {
+	at         time.Duration
+	node, from model.Addr
+	msg        any
+	cause
+	sent    []model.Envelope
+	records []summary.Record
+}
+
+func (s *story) reset() { s.steps, s.history, s.called = nil, nil, 0 }
+
+func (s *story) limit() int {
+	if s.txns != nil {
+		return 2000
+	}
+	return 200
+}
+
+func (s *story) beginStep(at time.Duration, node, from model.Addr, msg any, why cause) {
+	if s != nil {
+		s.now = step{at: at, node: node, from: from, msg: msg, cause: why}
+	}
+}
+
+func (s *story) sends(to model.Addr, msg any, copier *deep.Copier) {
+	const most = 10
+	if s != nil && len(s.now.sent) < most {
+		s.now.sent = append(s.now.sent, model.Envelope{To: to, Msg: copier.Copy(msg)})
+	}
+}
+
+func (s *story) records(r summary.Record, value any) {
+	switch r = r.Joined(); {
+	case r.Kind >= summary.Call:
+		r.Value, _ = codec.Pack(value) // one that cannot be packed is not shown
+		if s.called++; s.txns == nil && (s.calls == 0 || s.called <= s.calls) {
+			s.now.records = append(s.now.records, r)
+		}
+	case s.txns == nil:
+		s.now.records = append(s.now.records, r)
+	case slices.Contains(s.txns, r.Txn):
+		s.now.records, s.history = append(s.now.records, r), append(s.history, r)
+	case r.Kind != summary.Read && slices.Contains(s.sources, r.Txn):
+		s.history = append(s.history, r)
+	}
+}
+
+func (s *story) endStep() {
+	if s == nil || s.now.records == nil && (s.txns != nil || s.calls > 0) {
+		return
+	}
+	if s.steps = append(s.steps, s.now); len(s.steps) == 2*s.limit() {
+		s.steps = slices.Delete(s.steps, 0, s.limit())
+	}
+}
+
+func (s step) describe() checker.Step {
+	node := show.Text(string(s.node))
+	var name string
+	switch s.cause {
+	case received:
+		name = node + " receives " + brief(s.msg) + " from " + show.Text(string(s.from))
+	case fired:
+		name = node + "'s timer " + brief(s.msg) + " fires"
+	case told:
+		name = node + " is told " + brief(s.msg)
+	case started:
+		name = node + " starts"
+	case crashed:
+		name = node + " crashes"
+	case restarted:
+		name = node + " restarts"
+	case wandered:
+		if name = node + " disconnects"; s.msg.(model.Moved).To != "" {
+			name = node + " enters the cell of " + show.Text(string(s.msg.(model.Moved).To))
+		}
+	}
+	d := checker.Step{Name: fmt.Sprintf("at %.6f s, %s", s.at.Seconds(), name)}
+	for _, r := range s.records {
+		d.Effects = append(d.Effects, r.String())
+	}
+	for _, m := range s.sent {
+		if m.To == "" {
+			d.Effects = append(d.Effects, "broadcasts "+brief(m.Msg))
+		} else {
+			d.Effects = append(d.Effects, "sends "+brief(m.Msg)+" to "+show.Text(string(m.To)))
+		}
+	}
+	return d
+}
+
+func brief(msg any) string {
+	const most = 300
+	text := []rune(show.Value(msg))
+	if len(text) > most {
+		return string(text[:most]) + "…"
+	}
+	return string(text)
+}
