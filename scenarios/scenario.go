@@ -50,7 +50,12 @@ func (p Param) Range() string {
 	return decimal(p.Min) + " to " + decimal(p.Max)
 }
 
-func decimal(x float64) string { return strconv.FormatFloat(x+0, 'f', -1, 64) }
+func decimal(x float64) string {
+	if x == 0 {
+		return "0" // and never "-0"
+	}
+	return strconv.FormatFloat(x, 'f', -1, 64)
+}
 
 // accept returns a value as it is written in dumps and reports, if p may take it.
 func (p Param) accept(v string) (string, bool) {

@@ -14,13 +14,13 @@ type Estimate struct {
 	// CI95 is half the width of the 95% confidence interval, by Student's t. It is
 	// infinite if fewer than two runs had a value, and Mean is NaN if none had.
 	Mean, CI95 float64
-
-	samples []float64 // one for each run; NaN where it had no value
+	// Samples has the value of each run, or NaN where it had none.
+	Samples []float64
 }
 
 func estimate(samples []float64) Estimate {
 	known := slices.DeleteFunc(slices.Clone(samples), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
-	e := Estimate{Mean: math.NaN(), CI95: math.Inf(1), samples: samples}
+	e := Estimate{Mean: math.NaN(), CI95: math.Inf(1), Samples: samples}
 	if n := float64(len(known)); n == 1 {
 		e.Mean = known[0]
 	} else if n > 1 {
@@ -47,9 +47,9 @@ func (e Estimate) Times(factor float64) Estimate {
 }
 
 func (e Estimate) pair(other Estimate, combine func(a, b float64) float64) Estimate {
-	samples := make([]float64, min(len(e.samples), len(other.samples)))
+	samples := make([]float64, min(len(e.Samples), len(other.Samples)))
 	for i := range samples {
-		samples[i] = combine(e.samples[i], other.samples[i])
+		samples[i] = combine(e.Samples[i], other.Samples[i])
 	}
 	return estimate(samples)
 }

@@ -92,9 +92,9 @@ func (a *app) check(ctx context.Context, name string, f checkFlags) error {
 	if f.reduce && !result.Reduce {
 		fmt.Fprintf(a.stderr, "onecopy: --reduce had no effect: %s is not a network of nodes\n", s.Name)
 	}
-	rep := newReport(s, values, result)
+	rep := newReport(s.Name, values, result)
 	saveErr := a.saveDump(&rep, result) // the trace is printed even if it cannot be saved
-	return errors.Join(a.conclude(s, rep, result), saveErr)
+	return errors.Join(a.conclude(s.Params, rep, result), saveErr)
 }
 
 func parseSettings(s scenarios.Scenario, settings []string) (scenarios.Values, error) {

@@ -75,7 +75,7 @@ Exit codes:
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nusage: %s\n%s", err, cmd.UseLine(), strings.TrimRight(cmd.Flags().FlagUsages(), "\n"))
 	})
-	root.AddCommand(a.listCommand(), a.checkCommand(), a.verifyCommand(), a.replayCommand(), a.historyCommand())
+	root.AddCommand(a.listCommand(), a.checkCommand(), a.verifyCommand(), a.replayCommand(), a.historyCommand(), a.simulateCommand())
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
@@ -90,7 +90,7 @@ func (a *app) complain(err error) { fmt.Fprintln(a.stderr, "onecopy:", err) }
 
 // outputFlags gives cmd the flags of a command that searches.
 func (a *app) outputFlags(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&a.out, "out", "onecopy-out", "write dumps to the folder `DIR`")
+	cmd.Flags().StringVar(&a.out, "out", "onecopy-out", "write dumps and reports to the folder `DIR`")
 	cmd.Flags().DurationVar(&a.timeout, "timeout", 0, "give up after `DURATION`, such as 90s or 10m")
 }
 

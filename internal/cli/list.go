@@ -2,20 +2,43 @@ package cli
 
 import (
 	"fmt"
+	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
+	"github.com/onecopy-dev/onecopy/internal/study"
 	"github.com/onecopy-dev/onecopy/scenarios"
 )
 
 func (a *app) listCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "list",
-		Short: "Show the scenarios, with their parameters and claims",
-		Args:  cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error {
-			for i, s := range a.scenarios {
+		Use:   "list [NAME]",
+		Short: "Show the scenarios, with their parameters, claims and experiments",
+		Long:  "List shows every scenario, or the one named, or the parameters of the experiment named.",
+		Example: `  onecopy list
+  onecopy list trs
+  onecopy list trs/2`,
+		Args:      cobra.MaximumNArgs(1),
+		ValidArgs: append(a.scenarioNames(), a.experimentIDs()...),
+		RunE: func(_ *cobra.Command, args []string) error {
+			chosen := a.scenarios
+			switch {
+			case len(args) == 0:
+			case strings.Contains(args[0], "/"):
+				e, err := a.experiment(args[0])
+				if err != nil {
+					return err
+				}
+				chosen = []scenarios.Scenario{{Name: args[0], Summary: e.Summary, Params: e.Params}}
+			default:
+				s, err := a.scenario(args[0])
+				if err != nil {
+					return err
+				}
+				chosen = []scenarios.Scenario{s}
+			}
+			for i, s := range chosen {
 				list := a.listJSON
 				if !a.json {
 					if list = a.listText; i > 0 {
@@ -37,13 +60,21 @@ func (a *app) listText(s scenarios.Scenario) error {
 	for _, p := range s.Params {
 		fmt.Fprintf(w, "    %s=%s\t%s: %s\n", p.Name, p.Default, p.Doc, p.Range())
 	}
-	fmt.Fprintln(w, "  claims:")
-	for _, c := range s.Claims {
+	for i, c := range s.Claims {
+		if i == 0 {
+			fmt.Fprintln(w, "  claims:")
+		}
 		kind := string(c.Kind)
 		if c.Deep {
 			kind += ", deep"
 		}
 		fmt.Fprintf(w, "    %s\t%s\t%s\t%s\n", claimID(s, c), kind, c.Property, boundsOf(s, c.Set, c.Symmetry, c.Reduce))
+	}
+	for i, e := range s.Experiments {
+		if i == 0 {
+			fmt.Fprintln(w, "  experiments:")
+		}
+		fmt.Fprintf(w, "    %s\t%s\n", study.ID(s, e), e.Summary)
 	}
 	return w.Flush()
 }
@@ -56,11 +87,15 @@ func (a *app) listJSON(s scenarios.Scenario) error {
 		Values  string `json:"values"`
 	}
 	entry := struct {
-		Scenario   string      `json:"scenario"`
-		Summary    string      `json:"summary"`
-		Parameters []parameter `json:"parameters"`
-		Claims     []string    `json:"claims"`
-	}{Scenario: s.Name, Summary: s.Summary}
+		Scenario    string      `json:"scenario"`
+		Summary     string      `json:"summary"`
+		Parameters  []parameter `json:"parameters"`
+		Claims      []string    `json:"claims"`
+		Experiments []string    `json:"experiments"`
+	}{Scenario: s.Name, Summary: s.Summary, Claims: []string{}, Experiments: []string{}}
+	for _, e := range s.Experiments {
+		entry.Experiments = append(entry.Experiments, study.ID(s, e))
+	}
 	for _, p := range s.Params {
 		entry.Parameters = append(entry.Parameters, parameter{p.Name, p.Doc, p.Default, p.Range()})
 	}

@@ -2,11 +2,15 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/checker/sim"
+	"github.com/onecopy-dev/onecopy/internal/memory"
+	"github.com/onecopy-dev/onecopy/scenarios"
 )
 
 func (a *app) replayCommand() *cobra.Command {
@@ -29,6 +33,9 @@ func (a *app) replayCommand() *cobra.Command {
 }
 
 func (a *app) replay(ctx context.Context, path string, dump *checker.Dump) error {
+	if dump.Seed != 0 {
+		return a.replaySimulated(ctx, path, dump)
+	}
 	s, err := a.scenario(dump.Scenario)
 	if err != nil {
 		return fmt.Errorf("%w\nreplay a dump of your own model with checker.Replay", err)
@@ -41,9 +48,30 @@ func (a *app) replay(ctx context.Context, path string, dump *checker.Dump) error
 	if err != nil {
 		return err
 	}
-	rep := newReport(s, values, result)
+	return a.concludeReplay(s.Params, path, newReport(s.Name, values, result), result)
+}
+
+func (a *app) replaySimulated(ctx context.Context, path string, dump *checker.Dump) error {
+	e, err := a.experiment(dump.Scenario)
+	if err != nil {
+		return fmt.Errorf("%w\nreplay a run of your own simulation with sim.Replay", err)
+	}
+	values, err := e.Resolve(dump.Set)
+	if err != nil {
+		return err
+	}
+	ctx, stop := memory.Watch(ctx, memory.DefaultLimit())
+	defer stop()
+	result, err := sim.Replay(ctx, e.Build(values), dump.Seed)
+	if err != nil && ctx.Err() == nil && !errors.Is(err, sim.ErrOverloaded) {
+		return err
+	}
+	return a.concludeReplay(e.Params, path, newReport(dump.Scenario, values, result), result)
+}
+
+func (a *app) concludeReplay(params []scenarios.Param, path string, rep report, result checker.Result) error {
 	if result.Verdict == checker.Violated {
 		rep.Dump = path
 	}
-	return a.conclude(s, rep, result)
+	return a.conclude(params, rep, result)
 }

@@ -40,9 +40,9 @@ type report struct {
 	Cycle       []rdsg.Edge `json:"cycle,omitempty"`
 }
 
-func newReport(s scenarios.Scenario, values scenarios.Values, r checker.Result) report {
+func newReport(scenario string, values scenarios.Values, r checker.Result) report {
 	rep := report{
-		Scenario: s.Name, Set: values, Verdict: r.Verdict,
+		Scenario: scenario, Set: values, Verdict: r.Verdict,
 		States: r.States, Transitions: r.Transitions, Runs: r.Runs, Depth: r.Depth, Seconds: r.Elapsed.Seconds(),
 		Properties: append([]string{}, r.Properties...), Witnesses: append([]string{}, r.Witnesses...),
 		Unreached: r.Unreached, CollisionChance: r.CollisionChance, Reason: r.Reason, Symmetry: r.Symmetry, Reduce: r.Reduce,
@@ -69,7 +69,7 @@ func (a *app) printJSON(v any) error {
 }
 
 // conclude prints the result of check or replay, and sets the exit code.
-func (a *app) conclude(s scenarios.Scenario, rep report, r checker.Result) error {
+func (a *app) conclude(params []scenarios.Param, rep report, r checker.Result) error {
 	switch r.Verdict {
 	case checker.Violated:
 		a.exit = exitViolated
@@ -79,7 +79,7 @@ func (a *app) conclude(s scenarios.Scenario, rep report, r checker.Result) error
 	if a.json {
 		return a.printJSON(rep)
 	}
-	text := fmt.Sprintf("%s %s\n\n%v\n", s.Name, settingsOf(s, rep.Set), r)
+	text := fmt.Sprintf("%s %s\n\n%v\n", rep.Scenario, settingsOf(params, rep.Set), r)
 	if rep.Dump != "" {
 		text += "replay: onecopy replay " + show.ShellWord(rep.Dump) + "\n"
 	}
@@ -87,10 +87,10 @@ func (a *app) conclude(s scenarios.Scenario, rep report, r checker.Result) error
 	return err
 }
 
-// settingsOf lists values in the order of the scenario's parameters.
-func settingsOf(s scenarios.Scenario, values scenarios.Values) string {
+// settingsOf lists values in the order of the parameters.
+func settingsOf(params []scenarios.Param, values scenarios.Values) string {
 	var words []string
-	for _, p := range s.Params {
+	for _, p := range params {
 		if v, ok := values[p.Name]; ok {
 			words = append(words, p.Name+"="+v)
 		}
@@ -100,12 +100,12 @@ func settingsOf(s scenarios.Scenario, values scenarios.Values) string {
 
 func defaultsOf(s scenarios.Scenario) string {
 	defaults, _ := s.Resolve(nil) // a test verifies every scenario's defaults
-	return settingsOf(s, defaults)
+	return settingsOf(s.Params, defaults)
 }
 
 // boundsOf lists what a claim sets, and the flags of its reductions.
 func boundsOf(s scenarios.Scenario, set scenarios.Values, symmetry, reduce bool) string {
-	text := cmp.Or(settingsOf(s, set), "defaults")
+	text := cmp.Or(settingsOf(s.Params, set), "defaults")
 	if symmetry {
 		text += " --symmetry"
 	}

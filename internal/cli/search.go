@@ -4,11 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/onecopy-dev/onecopy/checker"
 )
@@ -55,20 +53,3 @@ func (s *size) Set(text string) error {
 func (s *size) String() string { return fmt.Sprint(int64(*s)) }
 
 func (*size) Type() string { return "size" }
-
-// progress returns an option that keeps a line of counts on standard error if
-// that is a terminal, and a function that clears the line.
-func (a *app) progress(label string) (checker.Option, func()) {
-	f, ok := a.stderr.(*os.File)
-	if !ok || !term.IsTerminal(int(f.Fd())) || os.Getenv("TERM") == "dumb" {
-		return checker.Progress(nil), func() {}
-	}
-	const clearLine = "\r\x1b[K"
-	return checker.Progress(func(s checker.Stats) {
-		line := label + ": " + s.String()
-		if width, _, err := term.GetSize(int(f.Fd())); err == nil && width > 1 {
-			line = line[:min(len(line), width-1)] // a line that wraps cannot be rewritten
-		}
-		fmt.Fprint(f, clearLine+line)
-	}), func() { fmt.Fprint(f, clearLine) }
-}

@@ -128,7 +128,7 @@ func (a *app) verify(ctx context.Context, jobs []job, f searchFlags) error {
 		if err != nil && !errors.Is(err, checker.ErrUnreached) {
 			return fmt.Errorf("%s: %w", j.id, err)
 		}
-		rep := claimReport{report: newReport(j.scenario, values, result), Claim: j.id, Kind: j.claim.Kind, Expected: j.claim.Expected(), Met: j.claim.Met(result), Liveness: j.liveness}
+		rep := claimReport{report: newReport(j.scenario.Name, values, result), Claim: j.id, Kind: j.claim.Kind, Expected: j.claim.Expected(), Met: j.claim.Met(result), Liveness: j.liveness}
 		rep.Property = cmp.Or(rep.Property, j.claim.Property)
 		unsaved = cmp.Or(unsaved, a.saveDump(&rep.report, result))
 		switch {

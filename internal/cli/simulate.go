@@ -1,0 +1,150 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/onecopy-dev/onecopy/checker/sim"
+	"github.com/onecopy-dev/onecopy/internal/bounds"
+	"github.com/onecopy-dev/onecopy/internal/memory"
+	"github.com/onecopy-dev/onecopy/internal/show"
+	"github.com/onecopy-dev/onecopy/internal/study"
+	"github.com/onecopy-dev/onecopy/scenarios"
+)
+
+type simulateFlags struct {
+	set       []string
+	seed      uint64
+	quick     bool
+	workers   int
+	maxMemory size
+}
+
+func (a *app) simulateCommand() *cobra.Command {
+	var f simulateFlags
+	cmd := &cobra.Command{
+		Use:   "simulate [PATTERN]",
+		Short: "Run the papers' experiments on the nodes that were checked",
+		Long: `Simulate measures each experiment, writes its CSV and its plots, and compares it with its paper.
+PATTERN is the name of an experiment, or a regular expression that picks several.
+Every run's history is judged, and a violation is dumped.`,
+		Example: `  onecopy simulate --quick
+  onecopy simulate trs/2 --set connect_prob=0.75
+  onecopy simulate deplist/ --json`,
+		Args:      cobra.MaximumNArgs(1),
+		ValidArgs: a.experimentIDs(),
+	}
+	cmd.Flags().StringArrayVar(&f.set, "set", nil, "override a parameter, as `KEY=VALUE`; list EXPERIMENT shows them")
+	cmd.Flags().Uint64Var(&f.seed, "seed", 0, "pick the runs by the number `N`")
+	cmd.Flags().BoolVar(&f.quick, "quick", false, "take two short runs at each point")
+	cmd.Flags().IntVar(&f.workers, "workers", 0, "simulate with `N` goroutines (default: one for each core)")
+	f.maxMemory.register(cmd)
+	return a.timed(cmd, func(ctx context.Context, args []string) error {
+		if f.workers < 0 {
+			return errors.New("--workers must not be negative")
+		}
+		studies, err := a.planStudies(strings.Join(args, ""), f)
+		if err != nil {
+			return err
+		}
+		return a.simulate(ctx, studies, f)
+	})
+}
+
+func (a *app) experimentIDs() (ids []string) {
+	for _, s := range a.scenarios {
+		for _, e := range s.Experiments {
+			ids = append(ids, study.ID(s, e))
+		}
+	}
+	return ids
+}
+
+func (a *app) experiment(id string) (scenarios.Experiment, error) {
+	for _, s := range a.scenarios {
+		for _, e := range s.Experiments {
+			if study.ID(s, e) == id {
+				return e, nil
+			}
+		}
+	}
+	return scenarios.Experiment{}, fmt.Errorf("unknown experiment %q; the experiments are: %s", id, strings.Join(a.experimentIDs(), ", "))
+}
+
+func (a *app) planStudies(pattern string, f simulateFlags) ([]*study.Study, error) {
+	set, err := bounds.Parse(f.set)
+	if err != nil {
+		return nil, err
+	}
+	expr := pattern
+	if slices.Contains(a.experimentIDs(), pattern) {
+		expr = "^" + regexp.QuoteMeta(pattern) + "$" // trs/1 is not trs/10
+	}
+	re, err := regexp.Compile(expr)
+	if err != nil {
+		return nil, fmt.Errorf("the pattern is not a regular expression: %w", err)
+	}
+	var studies []*study.Study
+	known := map[string]bool{}
+	for _, s := range a.scenarios {
+		for _, e := range s.Experiments {
+			if !re.MatchString(study.ID(s, e)) {
+				continue
+			}
+			planned, err := study.Plan(s, e, study.Takes(e, set), f.quick)
+			if err != nil {
+				return nil, err
+			}
+			studies = append(studies, planned)
+			for _, p := range e.Params {
+				known[strings.ToLower(p.Name)] = true
+			}
+		}
+	}
+	if studies == nil {
+		return nil, fmt.Errorf("no experiment matches %q; the experiments are: %s", pattern, strings.Join(a.experimentIDs(), ", "))
+	}
+	for _, key := range slices.Sorted(maps.Keys(set)) {
+		if !known[strings.ToLower(key)] {
+			return nil, fmt.Errorf("there is no parameter %q; the parameters are: %s", key, strings.Join(slices.Sorted(maps.Keys(known)), ", "))
+		}
+	}
+	return studies, nil
+}
+
+func (a *app) simulate(ctx context.Context, studies []*study.Study, f simulateFlags) error {
+	ctx, stop := memory.Watch(ctx, cmp.Or(int64(f.maxMemory), memory.DefaultLimit()))
+	defer stop()
+	tasks, line := study.Tasks(studies), a.statusLine()
+	out := &studyReporter{app: a, quick: f.quick, seed: f.seed}
+	line.show(fmt.Sprintf("%s: 0 of %d points", tasks[0].ID(), len(tasks)))
+	err := study.Run(ctx, tasks, f.seed, f.workers, func(i int) error {
+		t := tasks[i]
+		if t.Err != nil && !errors.Is(t.Err, sim.ErrOverloaded) && ctx.Err() == nil {
+			return fmt.Errorf("%s at %s: %w", t.ID(), t.Where(t.Point), t.Err)
+		}
+		if t.Point == t.Points[len(t.Points)-1] {
+			line.clear()
+			if err := out.study(ctx, t.Study); err != nil {
+				return err
+			}
+		}
+		line.show(fmt.Sprintf("%s: %d of %d points", tasks[min(i+1, len(tasks)-1)].ID(), i+1, len(tasks)))
+		return nil
+	})
+	if line.clear(); err != nil {
+		return err
+	}
+	if ctx.Err() != nil && out.unanswered > 0 {
+		a.complain(errors.New(show.Stopped(context.Cause(ctx))))
+	}
+	return out.end(studies)
+}

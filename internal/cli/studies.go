@@ -1,0 +1,182 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/onecopy-dev/onecopy/checker/sim"
+	"github.com/onecopy-dev/onecopy/internal/files"
+	"github.com/onecopy-dev/onecopy/internal/show"
+	"github.com/onecopy-dev/onecopy/internal/study"
+	"github.com/onecopy-dev/onecopy/scenarios"
+)
+
+// A metricReport is a line of simulate --json. Scripts rely on these fields.
+type metricReport struct {
+	Experiment   string           `json:"experiment"`
+	Set          scenarios.Values `json:"set"`
+	Metric       string           `json:"metric"`
+	Mean         float64          `json:"mean"`
+	CI95         *float64         `json:"ci95"` // null if only one run had a value
+	Replications int              `json:"replications"`
+
+	// On the line of the metric "violated".
+	Property string `json:"property,omitempty"`
+	Dump     string `json:"dump,omitempty"`
+}
+
+// A studyReporter prints and saves each experiment once all its points are measured.
+type studyReporter struct {
+	*app
+	quick bool
+	seed  uint64
+
+	points, unanswered, unexpected int
+	verdicts                       map[study.Verdict]int
+}
+
+func (r *studyReporter) study(ctx context.Context, s *study.Study) error {
+	r.points += len(s.Points)
+	for _, p := range s.Points {
+		if p.Err != nil {
+			r.unanswered++
+		}
+		if errors.Is(p.Err, sim.ErrOverloaded) {
+			r.complain(fmt.Errorf("%s at %s: %w", s.ID(), s.Where(p), p.Err))
+		}
+	}
+	if !slices.ContainsFunc(s.Points, func(p *study.Point) bool { return p.Err == nil }) {
+		return nil
+	}
+	statements, err := s.Compare()
+	if err != nil {
+		return err
+	}
+	for _, c := range statements {
+		if r.verdicts == nil {
+			r.verdicts = map[study.Verdict]int{}
+		}
+		r.verdicts[c.Verdict]++
+	}
+	dumps, notes, err := r.violations(ctx, s)
+	if err != nil {
+		return err
+	}
+	if r.json {
+		err = r.printMetrics(s, dumps)
+	} else {
+		_, err = fmt.Fprintln(r.stdout, s.Text(statements)+notes)
+	}
+	if err != nil {
+		return err
+	}
+	svg, err := s.SVG()
+	if err != nil {
+		return fmt.Errorf("cannot plot %s: %w", s.ID(), err)
+	}
+	base := filepath.Join(r.out, files.Name(s.ID()))
+	return errors.Join(files.Write(base+".csv", s.CSV()), files.Write(base+".svg", svg))
+}
+
+// violations dumps the first violation of a known flaw, and the first that is not.
+func (r *studyReporter) violations(ctx context.Context, s *study.Study) (dumps map[*study.Point]string, notes string, err error) {
+	dumps = map[*study.Point]string{}
+	for _, flawed := range []bool{true, false} {
+		points := slices.DeleteFunc(slices.Clone(s.Points), func(p *study.Point) bool { return p.Violation == nil || p.Flawed != flawed })
+		if len(points) == 0 {
+			continue
+		}
+		p, what := points[0], "a known flaw"
+		if !flawed {
+			r.unexpected, what = r.unexpected+len(points), "FAIL"
+		}
+		notes += fmt.Sprintf("\n  %s: %s is violated at %s, first at %s\n", what, show.Text(p.Violation.Property), show.Count(len(points), "point"), s.Where(p))
+		result, err := sim.Replay(ctx, s.Build(p.Values), p.Violation.Seed)
+		switch {
+		case ctx.Err() != nil:
+			continue
+		case err != nil:
+			return nil, "", fmt.Errorf("%s at %s: %w", s.ID(), s.Where(p), err)
+		case result.Counterexample == nil:
+			return nil, "", fmt.Errorf("%s at %s: the run is not deterministic: its seed gave no violation again", s.ID(), s.Where(p))
+		}
+		rep := newReport(s.ID(), p.Values, result)
+		if err := r.saveDump(&rep, result); err != nil {
+			return nil, "", err
+		}
+		dumps[p] = rep.Dump
+		notes += "  replay: onecopy replay " + show.ShellWord(rep.Dump) + "\n"
+	}
+	return dumps, notes, nil
+}
+
+func (r *studyReporter) printMetrics(s *study.Study, dumps map[*study.Point]string) error {
+	for _, p := range s.Points {
+		for _, name := range p.Measured() {
+			e := p.Metrics[name]
+			line := metricReport{Experiment: s.ID(), Set: p.Values, Metric: name, Mean: e.Mean, Replications: s.Replications}
+			if !math.IsInf(e.CI95, 0) {
+				line.CI95 = &e.CI95
+			}
+			if name == "violated" && p.Violation != nil {
+				line.Property, line.Dump = p.Violation.Property, dumps[p]
+			}
+			if err := r.printJSON(line); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// end writes each scenario's table of statements, sums up, and sets the exit code.
+func (r *studyReporter) end(studies []*study.Study) error {
+	switch {
+	case r.unexpected > 0:
+		r.exit = exitViolated
+	case r.unanswered > 0:
+		r.exit = exitNoAnswer
+	}
+	for _, s := range r.scenarios {
+		own := slices.DeleteFunc(slices.Clone(studies), func(other *study.Study) bool { return other.Scenario != s.Name })
+		command := "onecopy simulate " + s.Name + "/"
+		if r.quick {
+			command += " --quick"
+		}
+		if r.seed != 0 {
+			command += fmt.Sprint(" --seed ", r.seed)
+		}
+		table, err := study.Markdown(own, command)
+		if err == nil && table != nil && r.unanswered < r.points {
+			err = files.Write(filepath.Join(r.out, files.Name(s.Name)+".md"), table)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if r.json {
+		return nil
+	}
+	var counts []string
+	for _, v := range []study.Verdict{study.Reproduced, study.NotReproduced, study.Undecided} {
+		counts = append(counts, fmt.Sprint(r.verdicts[v], " ", v))
+	}
+	if r.verdicts != nil {
+		note := ""
+		if r.quick {
+			note = " Quick runs are too short to judge a paper by."
+		}
+		fmt.Fprintf(r.stdout, "Statements: %s.%s\n", strings.Join(counts, ", "), note)
+	}
+	if r.unanswered < r.points {
+		fmt.Fprintf(r.stdout, "Tables and plots are in %s.\n", show.Text(r.out))
+	}
+	_, err := fmt.Fprintf(r.stdout, "%s, %s: %d with an unexpected violation, %d without an answer.\n",
+		show.Count(len(studies), "experiment"), show.Count(r.points, "point"), r.unexpected, r.unanswered)
+	return err
+}

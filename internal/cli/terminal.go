@@ -1,0 +1,45 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	"golang.org/x/term"
+
+	"github.com/onecopy-dev/onecopy/checker"
+)
+
+// terminal returns w if it is a terminal that takes control codes, and else nil.
+func terminal(w io.Writer) *os.File {
+	if f, ok := w.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
+		return f
+	}
+	return nil
+}
+
+// A statusLine is rewritten in place on standard error, if that is a terminal.
+type statusLine struct{ f *os.File }
+
+func (a *app) statusLine() statusLine { return statusLine{terminal(a.stderr)} }
+
+func (s statusLine) show(line string) {
+	if s.f == nil {
+		return
+	}
+	if width, _, err := term.GetSize(int(s.f.Fd())); err == nil && width > 1 {
+		line = line[:min(len(line), width-1)] // a line that wraps cannot be rewritten
+	}
+	fmt.Fprint(s.f, "\r\x1b[K"+line)
+}
+
+func (s statusLine) clear() { s.show("") }
+
+// progress returns an option that shows a search's counts, and a function that clears them.
+func (a *app) progress(label string) (checker.Option, func()) {
+	line := a.statusLine()
+	if line.f == nil {
+		return checker.Progress(nil), line.clear
+	}
+	return checker.Progress(func(s checker.Stats) { line.show(label + ": " + s.String()) }), line.clear
+}

@@ -1,0 +1,144 @@
+// Package study runs the experiments of scenarios, and presents them as tables and plots.
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/onecopy-dev/onecopy/checker/sim"
+	"github.com/onecopy-dev/onecopy/scenarios"
+)
+
+// A Study is an experiment, laid out as the points at which it is measured.
+type Study struct {
+	scenarios.Experiment
+	Scenario string
+	// Points has each set of parameters once, though several curves may pass through it.
+	Points []*Point
+	Charts []Chart
+	// Changed says that a parameter is overridden, so the statements do not apply.
+	Changed bool
+	quick   bool
+}
+
+// A Point is one set of parameters, and what was measured there.
+type Point struct {
+	Values scenarios.Values
+	// Flawed says that every series with this point expects violations.
+	Flawed bool
+	sim.Result
+	// Err is why it has no result.
+	Err error
+}
+
+// A Chart is a sweep, with a curve for each series.
+type Chart struct {
+	scenarios.Sweep
+	Curves []Curve
+}
+
+// A Curve has a point for each value of its sweep.
+type Curve struct {
+	Label  string
+	Points []*Point
+}
+
+// ID names an experiment among those of all scenarios.
+func ID(s scenarios.Scenario, e scenarios.Experiment) string { return s.Name + "/" + e.Name }
+
+// ID names the study's experiment.
+func (s *Study) ID() string { return s.Scenario + "/" + s.Name }
+
+// Takes returns those of set that are parameters of e, whatever their case, by their own names.
+func Takes(e scenarios.Experiment, set scenarios.Values) scenarios.Values {
+	taken := scenarios.Values{}
+	for _, key := range slices.Sorted(maps.Keys(set)) {
+		if i := slices.IndexFunc(e.Params, func(p scenarios.Param) bool { return strings.EqualFold(p.Name, key) }); i >= 0 {
+			taken[e.Params[i].Name] = set[key]
+		}
+	}
+	return taken
+}
+
+// Plan lays out an experiment. The parameters in set replace those of its sweeps and series.
+func Plan(scenario scenarios.Scenario, e scenarios.Experiment, set scenarios.Values, quick bool) (*Study, error) {
+	s := &Study{Experiment: e, Scenario: scenario.Name, Changed: len(set) > 0, quick: quick}
+	var base scenarios.Values
+	if s.Replications = cmp.Or(e.Replications, 10); quick {
+		base, s.Replications = e.Quick, 2
+	}
+	for _, sweep := range e.Sweeps {
+		if v, fixed := set[sweep.Param]; fixed {
+			sweep.Values = []string{v}
+		}
+		chart := Chart{Sweep: sweep}
+		for _, series := range seriesOf(sweep, set) {
+			curve := Curve{Label: series.Label}
+			for _, v := range sweep.Values {
+				values, err := e.Resolve(base.With(series.Set).With(set).With(scenarios.Values{sweep.Param: v}))
+				if err != nil {
+					return nil, fmt.Errorf("%s: %w", s.ID(), err)
+				}
+				curve.Points = append(curve.Points, s.point(values, series.Flawed))
+			}
+			if !slices.ContainsFunc(chart.Curves, func(c Curve) bool { return slices.Equal(c.Points, curve.Points) }) {
+				chart.Curves = append(chart.Curves, curve)
+			}
+		}
+		s.Charts = append(s.Charts, chart)
+	}
+	return s, nil
+}
+
+// seriesOf returns the series that agree with set or, if none does, all of them, with
+// labels that do not claim the values which set replaces.
+func seriesOf(sweep scenarios.Sweep, set scenarios.Values) []scenarios.Series {
+	if len(sweep.Series) == 0 {
+		return []scenarios.Series{{}}
+	}
+	var agree, renamed []scenarios.Series
+	for _, series := range sweep.Series {
+		var words []string
+		same := true
+		for _, key := range slices.Sorted(maps.Keys(series.Set)) {
+			v := cmp.Or(set[key], series.Set[key])
+			words, same = append(words, key+"="+v), same && v == series.Set[key]
+		}
+		if same {
+			agree = append(agree, series)
+		}
+		series.Label = strings.Join(words, " ")
+		renamed = append(renamed, series)
+	}
+	if agree != nil {
+		return agree
+	}
+	return renamed
+}
+
+func (s *Study) point(values scenarios.Values, flawed bool) *Point {
+	for _, p := range s.Points {
+		if maps.Equal(p.Values, values) {
+			p.Flawed = p.Flawed && flawed
+			return p
+		}
+	}
+	p := &Point{Values: values, Flawed: flawed}
+	s.Points = append(s.Points, p)
+	return p
+}
+
+// Where lists the parameters in which p differs from the experiment's defaults.
+func (s *Study) Where(p *Point) string {
+	var words []string
+	for _, param := range s.Params {
+		varies := slices.ContainsFunc(s.Sweeps, func(w scenarios.Sweep) bool { return w.Param == param.Name })
+		if v := p.Values[param.Name]; varies || v != param.Default {
+			words = append(words, param.Name+"="+v)
+		}
+	}
+	return strings.Join(words, " ")
+}
