@@ -41,7 +41,7 @@ func (e *engine) open() error {
 	if err != nil {
 		return err
 	}
-	if e.rules, err = machine.Select(rules, nil); err != nil {
+	if e.rules, err = machine.Select(rules, nil); err != nil && len(rules) > 0 { // it may only measure
 		return err
 	}
 	if m := e.Mobility; m.Handoff < 0 || m.Connected < 0 || m.Disconnected < 0 {

@@ -25,7 +25,7 @@ func Panicked(value any) string {
 	for more := true; more && len(lines) <= 8; {
 		var f runtime.Frame
 		f, more = frames.Next()
-		ours := strings.Contains(f.Function, "onecopy/internal/") || strings.Contains(f.Function, "onecopy/model.")
+		ours := strings.Contains(f.Function, "onecopy/internal/") || strings.Contains(f.Function, "onecopy/model.") || strings.Contains(f.Function, "onecopy/checker/sim.")
 		switch {
 		case ours && len(lines) > 1:
 			more = false
