@@ -13,6 +13,8 @@ type cell struct {
 	notificationDue bool     // a period has ended in which MSS_time changed
 	updated         versions // since the last notification
 
+	popular map[string]bool
+
 	collecting bool
 	missed     map[string]bool // the union of the miss-sets
 
@@ -28,18 +30,20 @@ func (s *station) serve(c *model.Context, from model.Addr, msg any) {
 			return
 		}
 		// Where only a miss-set brings a reply, nothing needs the timer before one.
-		if len(s.missed) == 0 && !s.alwaysReply {
-			c.SetTimer(collectionEnds{}, collectionPeriod)
+		if len(s.missed) == 0 && s.replies == askedReply {
+			c.SetTimer(collectionEnds{}, s.collectionPeriod)
 		}
 		for _, name := range m.Names {
 			s.missed[name] = true
 		}
 	case collectionEnds:
-		reply := missReply{MSSTime: s.notified, ViewID: s.viewID, Data: versions{}}
-		for name := range s.missed {
-			reply.Data[name] = s.versionForMiss(name)
+		if len(s.missed) > 0 || s.replies == alwaysReply {
+			reply := missReply{s.notified, s.viewID, make(versionList, 0, len(s.missed))}
+			for _, name := range sortedNames(s.missed) {
+				reply.Data.add(name, s.versionForMiss(name))
+			}
+			c.Broadcast(reply)
 		}
-		c.Broadcast(reply)
 		s.endCollection(c)
 	case missRequest:
 		if s.agrees(m.MobileTime, m.ViewID) {
@@ -60,20 +64,21 @@ func (s *station) notify(c *model.Context) {
 	if !s.notificationDue || !here || !everywhere && s.mutant != notifyEarly {
 		return
 	}
-	u := notification{Tc: s.mssTime, Tp: s.notified, ViewID: s.viewID, Data: versions{}, Results: s.results}
-	for i, o := range s.objects {
-		switch version, updated := s.updated[o.name]; {
-		case !updated || s.contents == nothing:
-		case s.contents == values || s.contents == popular && 5*i < len(s.objects):
-			u.Data[o.name] = version
+	u := notification{Tc: s.mssTime, Tp: s.notified, ViewID: s.viewID, Data: make(versionList, 0, len(s.updated)), Results: s.results}
+	for _, name := range sortedNames(s.updated) {
+		switch {
+		case s.contents == nothing:
+		case s.contents == values || s.contents == popular && s.popular[name]:
+			u.Data.add(name, s.updated[name])
 		case s.mutant != noIDs:
-			u.IDs = append(u.IDs, o.name)
+			u.IDs = append(u.IDs, name)
 		}
 	}
 	c.Broadcast(u)
-	s.notified, s.notificationDue, s.updated = s.mssTime, false, versions{}
-	if s.collecting = true; s.alwaysReply {
-		c.SetTimer(collectionEnds{}, collectionPeriod)
+	s.notified, s.notificationDue = s.mssTime, false
+	clear(s.updated)
+	if s.collecting = !s.onDemand; s.collecting && s.replies != askedReply {
+		c.SetTimer(collectionEnds{}, s.collectionPeriod)
 	}
 }
 
@@ -101,13 +106,19 @@ func (s *station) decide(t publicTxn) bool {
 	if slices.Contains(s.stations, mobile) {
 		return !t.Aborts
 	}
-	overtaken := false
-	for timestamp := range s.decided[mobile] {
-		overtaken = overtaken || timestamp > t.Timestamp
-	}
-	commits := !t.Aborts && (!overtaken || !s.rejectLate)
+	commits := !t.Aborts && (!s.rejectLate || !s.overtaken(t))
 	s.keepResult(mobile, t.Timestamp, commits)
 	return commits
+}
+
+// overtaken reports whether a later transaction of the same mobile has been decided.
+func (s *station) overtaken(t publicTxn) bool {
+	for timestamp := range s.decided[t.ID.Node] {
+		if timestamp > t.Timestamp {
+			return true
+		}
+	}
+	return false
 }
 
 func (s *station) keepResult(mobile model.Addr, timestamp int, commits bool) {

@@ -26,6 +26,8 @@ func claims() []scenarios.Claim {
 		cut = lossless + " partitions=1"
 		// Each side of the cut owns an object.
 		owned = cut + " private=2 locals=2 periods=2"
+		// The nodes as the experiments run them.
+		simulated = "periods=2 reads=stepwise replies=timed"
 		// A mobile and a user of the fixed network each have a transaction that may write.
 		locks = "scheme=locks losses=0 private=0 queries=1 updates=1"
 		hasty = locks + " objects=1 wired=delayed early=1"
@@ -48,6 +50,8 @@ func claims() []scenarios.Claim {
 		serializable.Theorem("invalidation", lossless, "notifications=ids periods=2"),
 		serializable.Theorem("in-between", lossless, "notifications=popular periods=2"),
 		serializable.Theorem("no-cache-update", lossless, "notifications=nothing periods=2"),
+		serializable.Theorem("stepwise", lossless, simulated),
+		serializable.Theorem("on-demand", lossless, simulated, "misses=each"),
 		serializable.Mutant("no-ids", lossless, "notifications=ids periods=2"),
 		serializable.Theorem("partition", cut, "periods=2 notifications=popular"),
 		serializable.Theorem("partition-owners", owned),
@@ -65,6 +69,7 @@ func claims() []scenarios.Claim {
 		trueResults.Finding("overtaken", writer),
 		trueResults.Repair("overtaken-repaired", writer, "late=reject"),
 		queriesEnd.Theorem("queries-end", "periods=2"),
+		queriesEnd.Theorem("stepwise-ends", simulated, "handoffs=0"),
 		resultsArrive.Theorem("results-arrive", writer),
 		resultsArrive.Limit("lost-transaction", writer, "updates=1 losses=1"),
 		claim.About("strict-serializable").Limit("not-strict", "periods=1"),

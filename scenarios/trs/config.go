@@ -6,22 +6,22 @@ import (
 	"github.com/onecopy-dev/onecopy/model"
 )
 
-// A search ignores these durations, except that periods end in order.
-const (
-	period           = time.Second
-	executionTime    = period / 2
-	collectionPeriod = period / 5
-	accessDelay      = period / 100
-	replyTimeout     = period / 2
-)
-
 // config is what every host knows and never changes.
 type config struct {
 	stations []model.Addr
-	objects  []object
 	contents contents
 	mutant   mutant
+	// onDemand does without miss-sets: each miss is an individual request (experiment 5).
+	onDemand bool
+	// stepwise makes each read of a mobile take time, so that things happen between two.
+	stepwise bool
 	readings
+	timing
+}
+
+// timing is ignored by a search, except that periods end in order.
+type timing struct {
+	period, collectionPeriod, readTime, replyTimeout time.Duration
 }
 
 // contents is what a notification says of an updated object (experiment 7, and 7.2).
@@ -29,10 +29,14 @@ type contents string
 
 const (
 	values  contents = "values"
-	popular contents = "popular" // the value for the first fifth of the objects, and else the ID
+	popular contents = "popular" // the value of a popular object, and else the ID
 	ids     contents = "ids"
 	nothing contents = "nothing" // and each notification purges the cache
 )
+
+func allContents() []string {
+	return []string{string(values), string(popular), string(ids), string(nothing)}
+}
 
 // sameView is the check of view-ids in a request for a miss, and in its reply (4.4).
 func (cfg *config) sameView(a, b string) bool { return a == b || cfg.mutant == viewBlindMiss }
@@ -43,17 +47,22 @@ type readings struct {
 	// bareAnswers makes a mobile take the answer to an individual request without
 	// comparing times, as figure 4.2 does.
 	bareAnswers bool
-	// alwaysReply ends every collection period with a reply, as in a cell where
-	// other mobiles, which the model leaves out, have misses too.
-	alwaysReply bool
+	replies     replyRule
 	// rejectLate aborts an R/W transaction that a later one of its mobile overtook.
 	rejectLate bool
 }
 
-type object struct {
-	name  string
-	owner model.Addr // of shared-private data; empty for public data
-}
+// A replyRule says when a collection period ends, and whether with a reply.
+type replyRule string
+
+const (
+	// askedReply leaves the time open: the period ends once it has brought a miss-set.
+	askedReply replyRule = "asked"
+	// timedReply counts from the notification, and sends nothing if no miss-set has come.
+	timedReply replyRule = "timed"
+	// alwaysReply is as in a cell where other mobiles, which the model leaves out, have misses too.
+	alwaysReply replyRule = "always"
+)
 
 // A mutant bends one rule.
 type mutant string

@@ -13,9 +13,6 @@ import "github.com/onecopy-dev/onecopy/model"
 // is broadcast then.
 type moment = int
 
-// versions gives some objects' values. A value is the transaction that wrote it.
-type versions map[string]model.Txn
-
 // A publicTxn is a transaction that runs in a global batch.
 type publicTxn struct {
 	ID model.Txn
@@ -46,7 +43,7 @@ type (
 	notification struct {
 		Tc, Tp moment
 		ViewID string
-		Data   versions
+		Data   versionList
 		// IDs has the objects that were updated, and whose values are left out.
 		IDs     []string
 		Results map[model.Addr]results
@@ -55,7 +52,7 @@ type (
 	missReply struct {
 		MSSTime moment
 		ViewID  string
-		Data    versions
+		Data    versionList
 	}
 	// missAnswer answers one missRequest. The paper gives it no MSSTime; see
 	// readings.bareAnswers.
@@ -95,6 +92,8 @@ type (
 	batchCompletes struct{}
 	collectionEnds struct{}
 	userSubmits    struct{}
+	ownerSubmits   struct{}
 	channelIsFree  struct{}
+	readEnds       struct{}
 	replyIsLate    struct{}
 )

@@ -6,24 +6,27 @@ import (
 
 	"github.com/onecopy-dev/onecopy/model"
 	"github.com/onecopy-dev/onecopy/scenarios/internal/lru"
-	"github.com/onecopy-dev/onecopy/scenarios/internal/workload"
 )
 
 // A mobile is a mobile host.
 type mobile struct {
 	config
-	queries, updates workload.Quota
-	mayAbort         bool
 
 	mobileTime moment // definition 4.3
 	viewID     string // 4.4
 	cache      lru.Cache[model.Txn]
+	collected  []readOnly // since the last notification
 	running    []readOnly
+	reading    bool     // a stepwise read is under way
 	replied    bool     // the running transactions have had the reply to their miss-set
 	asked      []string // and have since asked for these
 	told       results  // what its user has been told of R/W transactions
 
 	handedOff bool // only for a witness
+}
+
+func newMobile(cfg config, cache, objects int) mobile {
+	return mobile{config: cfg, mobileTime: -1, cache: lru.New[model.Txn](cache, objects)}
 }
 
 type readOnly struct {
@@ -33,18 +36,11 @@ type readOnly struct {
 
 func (m *mobile) Handle(c *model.Context, _ model.Addr, msg any) {
 	switch msg := msg.(type) {
-	case model.Start:
-		m.awaitUser(c)
-	case userSubmits: // 4.2
-		c.Send(c.Station(), m.chooseReadWrite(c, &m.updates, m.mayAbort))
-		m.awaitUser(c)
 	case notification:
-		m.notified(c, msg)
+		m.notified(c, &msg)
 	case missReply: // 4.1.3
 		if m.sameView(msg.ViewID, m.viewID) && (msg.MSSTime == m.mobileTime || m.mutant == staleReply) {
-			for _, name := range slices.Sorted(maps.Keys(msg.Data)) {
-				m.cache.Put(name, msg.Data[name])
-			}
+			m.cacheReply(msg.Data)
 			m.replied = true
 			m.proceed(c)
 		}
@@ -56,40 +52,54 @@ func (m *mobile) Handle(c *model.Context, _ model.Addr, msg any) {
 		}
 	case channelIsFree:
 		m.request(c)
+	case readEnds:
+		m.reading = false
+		m.proceed(c)
 	case replyIsLate: // 4.1.4
-		m.abortRunning(c)
+		m.giveUp(c)
 	case model.Moved:
 		m.handedOff = m.handedOff || msg.From != "" && msg.To != ""
 	}
 }
 
-func (m *mobile) awaitUser(c *model.Context) {
-	if m.updates.Left() {
-		c.SetTimer(userSubmits{}, period)
+// collect keeps a read-only transaction until the next notification (4.1.4).
+func (m *mobile) collect(id model.Txn, reads []string) {
+	m.collected = append(m.collected, readOnly{id, reads})
+}
+
+// submit sends an R/W transaction to the station (4.2).
+func (m *mobile) submit(c *model.Context, t publicTxn) { c.Send(c.Station(), t) }
+
+// place says where a notification stands to Mobile_time: it is of another view, or
+// older (case one), or in the gap between the cases, or none of these.
+func (m *mobile) place(u *notification) (otherView, older, gap bool) {
+	if u.ViewID != m.viewID && m.mutant != ignoreView {
+		return true, false, false
 	}
+	return false, u.Tc <= m.mobileTime && m.mutant != acceptOlder, u.Tc > m.mobileTime && u.Tp < m.mobileTime
+}
+
+// accepts reports whether a notification would start the collected transactions.
+func (m *mobile) accepts(u *notification) bool {
+	_, older, gap := m.place(u)
+	return !older && (!gap || m.gap != ignoreGap)
 }
 
 // notified is the cache update of figure 4.1, and what follows it.
-func (m *mobile) notified(c *model.Context, u notification) {
-	otherView := u.ViewID != m.viewID && m.mutant != ignoreView
-	gap := !otherView && u.Tc > m.mobileTime && u.Tp < m.mobileTime
+func (m *mobile) notified(c *model.Context, u *notification) {
+	otherView, older, gap := m.place(u)
 	if gap {
 		c.Mark(inGap)
-	}
-	if u.Tc <= m.mobileTime && !otherView && m.mutant != acceptOlder { // case one
+	} else if older {
 		c.Mark(olderIgnored)
-		return
 	}
-	if gap && m.gap == ignoreGap {
+	if !m.accepts(u) {
 		return
 	}
 	if m.mutant != acrossUpdate {
 		m.abortRunning(c) // 4.1.4
 	}
-	// The read-only transactions collected since the last notification.
-	for m.queries.Offer(c) {
-		m.running = append(m.running, readOnly{m.queries.Next(c, "Q"), workload.SomeOf(c, m.names(func(object) bool { return true }))})
-	}
+	m.running, m.collected = append(m.running, m.collected...), nil
 	switch {
 	case u.Tp > m.mobileTime && m.mutant != keepCache, otherView, m.contents == nothing: // case two
 		if m.cache.Len() > 0 && otherView {
@@ -100,75 +110,120 @@ func (m *mobile) notified(c *model.Context, u notification) {
 		m.cache.Clear()
 		m.cacheWanted(u.Data, false)
 	case !gap || m.gap == updateGap: // case three
-		for _, name := range slices.AppendSeq(u.IDs, maps.Keys(u.Data)) {
-			if _, cached := m.cache.Purge(name); cached {
-				c.Mark(staleCopyPurged)
-			}
+		if m.cache.PurgeAll(u.Data, u.IDs) {
+			c.Mark(staleCopyPurged)
 		}
 		m.cacheWanted(u.Data, true)
 	}
-	m.mobileTime, m.viewID, m.replied, m.asked = u.Tc, u.ViewID, false, nil
+	m.mobileTime, m.viewID, m.replied, m.asked = u.Tc, u.ViewID, m.onDemand, nil
 	m.realize(c, u.Results[c.Self()])
-	m.proceed(c)
+	if m.proceed(c); !m.replied && slices.ContainsFunc(m.running, m.lacks) {
+		c.SetTimer(channelIsFree{}, 0)
+	}
 }
 
 // wanted returns the objects that running transactions have yet to read.
 func (m *mobile) wanted() []string {
-	return m.names(func(o object) bool {
-		return slices.ContainsFunc(m.running, func(t readOnly) bool { return slices.Contains(t.unread, o.name) })
-	})
+	var names []string
+	for _, t := range m.running {
+		names = append(names, t.unread...)
+	}
+	return nameSet(names)
 }
 
-func (m *mobile) cacheWanted(data versions, evict bool) {
+func (m *mobile) cacheWanted(data versionList, evict bool) {
 	for _, name := range m.wanted() {
-		if version, ok := data[name]; ok && (evict || !m.cache.Full()) {
-			m.cache.Put(name, version)
+		if i, found := lru.Find(data, name); found && (evict || !m.cache.Full()) {
+			m.cache.Put(name, data[i].Version)
 		}
+	}
+}
+
+// cacheReply caches all of a reply. That may be more than fits, as it serves the whole
+// cell, so what the running transactions want goes in last.
+func (m *mobile) cacheReply(data versionList) {
+	var last versionList
+	for _, name := range m.wanted() {
+		if i, found := lru.Find(data, name); found {
+			last = append(last, data[i])
+		} else if version, cached := m.cache.Get(name); cached {
+			last.add(name, version)
+		}
+	}
+	m.cache.PutAll(data)
+	for _, e := range last {
+		m.cache.Put(e.Name, e.Version)
 	}
 }
 
 // proceed runs the read-only transactions as far as the cache allows (figure 4.2).
 func (m *mobile) proceed(c *model.Context) {
-	var waiting []readOnly
-	for _, t := range m.running {
-		t.unread = slices.DeleteFunc(t.unread, func(name string) bool {
-			version, cached := m.cache.Get(name)
-			if cached {
-				if c.Read(t.id, name, version); !m.replied {
-					c.Mark(cacheHit)
-				}
-			}
-			return cached
-		})
-		if len(t.unread) == 0 {
-			if c.Commit(t.id); m.handedOff {
-				c.Mark(commitAfterHandoff)
-			}
-			continue
-		}
-		waiting = append(waiting, t)
+	if len(m.running) == 0 {
+		m.replied = false
+		return
 	}
-	if m.running = waiting; waiting == nil {
+	if m.reading {
+		return
+	}
+	waiting := m.running[:0]
+	for _, t := range m.running {
+		busy := m.reading
+		t.unread = slices.DeleteFunc(t.unread, func(name string) bool { return m.read(c, t.id, name) })
+		if len(t.unread) > 0 || m.reading != busy {
+			waiting = append(waiting, t)
+		} else if c.Commit(t.id); m.handedOff {
+			c.Mark(commitAfterHandoff)
+		}
+	}
+	if m.running = waiting; len(waiting) == 0 {
 		m.stopWaiting(c)
-	} else if !m.replied || len(m.unasked()) > 0 {
-		c.SetTimer(channelIsFree{}, accessDelay)
+	} else if m.replied && len(m.unasked()) > 0 {
+		c.SetTimer(channelIsFree{}, 0)
 	}
 }
 
-// unasked returns the next object of each transaction, unless it has been asked for.
+// read reads an object, if it is cached and no other read is under way.
+func (m *mobile) read(c *model.Context, id model.Txn, name string) bool {
+	if m.reading {
+		return false
+	}
+	version, cached := m.cache.Get(name)
+	if !cached {
+		return false
+	}
+	if c.Read(id, name, version); !m.replied {
+		c.Mark(cacheHit)
+	}
+	if m.reading = m.stepwise; m.reading {
+		c.SetTimer(readEnds{}, m.readTime)
+	}
+	return true
+}
+
+// lacks reports whether t needs an object that is not cached.
+func (m *mobile) lacks(t readOnly) bool {
+	return slices.ContainsFunc(t.unread, func(name string) bool { return !m.cache.Has(name) })
+}
+
+// unasked returns the next object of each transaction that has nothing to read in the
+// cache, unless it has been asked for.
 func (m *mobile) unasked() []string {
-	return m.names(func(o object) bool {
-		return !slices.Contains(m.asked, o.name) && slices.ContainsFunc(m.running, func(t readOnly) bool { return t.unread[0] == o.name })
-	})
+	var names []string
+	for _, t := range m.running {
+		if len(t.unread) > 0 && !slices.ContainsFunc(t.unread, m.cache.Has) && !slices.Contains(m.asked, t.unread[0]) {
+			names = append(names, t.unread[0])
+		}
+	}
+	return nameSet(names)
 }
 
 // request sends the miss-set or, after its reply, individual requests (4.1.3). It
 // is a step of its own, so that the mobile may be in another cell by then.
 func (m *mobile) request(c *model.Context) {
-	c.SetTimeout(replyIsLate{}, replyTimeout)
+	c.SetTimeout(replyIsLate{}, m.replyTimeout)
 	if !m.replied {
 		c.Mark(cacheMiss)
-		c.Send(c.Station(), missSet{m.mobileTime, m.viewID, m.wanted()})
+		c.Send(c.Station(), missSet{m.mobileTime, m.viewID, slices.DeleteFunc(m.wanted(), m.cache.Has)})
 		return
 	}
 	for _, name := range m.unasked() {
@@ -177,7 +232,24 @@ func (m *mobile) request(c *model.Context) {
 	}
 }
 
+// giveUp aborts the transactions that wait for a station.
+func (m *mobile) giveUp(c *model.Context) {
+	m.running = slices.DeleteFunc(m.running, func(t readOnly) bool {
+		waits := m.lacks(t)
+		if waits {
+			c.Abort(t.id)
+		}
+		return waits
+	})
+	if len(m.running) == 0 {
+		m.stopWaiting(c)
+	}
+}
+
 func (m *mobile) abortRunning(c *model.Context) {
+	if len(m.running) == 0 {
+		return
+	}
 	for _, t := range m.running {
 		c.Abort(t.id)
 	}
@@ -188,6 +260,10 @@ func (m *mobile) stopWaiting(c *model.Context) {
 	m.running, m.replied, m.asked = nil, false, nil
 	c.CancelTimer(channelIsFree{})
 	c.CancelTimer(replyIsLate{})
+	if m.reading {
+		m.reading = false
+		c.CancelTimer(readEnds{})
+	}
 }
 
 // realize takes in the results of R/W transactions (4.2). One that has no result,

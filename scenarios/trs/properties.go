@@ -9,13 +9,25 @@ import (
 	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
 )
 
+// The nodes of a network wrap a station or a mobile, to give it a workload.
+func (s *station) asStation() *station { return s }
+func (m *mobile) asMobile() *mobile    { return m }
+
+func stationAt(v model.View, addr model.Addr) *station {
+	return v.Node(addr).(interface{ asStation() *station }).asStation()
+}
+
+func mobileAt(v model.View, addr model.Addr) *mobile {
+	return v.Node(addr).(interface{ asMobile() *mobile }).asMobile()
+}
+
 // trueResults says that what a mobile tells its user of an R/W transaction is
 // what the stations decide, whenever they do.
 func trueResults(cells model.Cells) model.Property[model.View] {
 	return model.Always("true-results", func(v model.View) bool {
 		for _, addr := range cells.Stations {
-			for from, decided := range v.Node(addr).(*station).decided {
-				for timestamp, told := range v.Node(from).(*mobile).told {
+			for from, decided := range stationAt(v, addr).decided {
+				for timestamp, told := range mobileAt(v, from).told {
 					if commits, ok := decided[timestamp]; ok && commits != told {
 						return false
 					}
@@ -27,30 +39,30 @@ func trueResults(cells model.Cells) model.Property[model.View] {
 }
 
 // leadsBack says that whenever some mobile waits, there comes a time when none does.
-func leadsBack(name string, cells model.Cells, waits func(model.View, model.Addr, *mobile) bool) model.Property[model.View] {
+func leadsBack(name string, cells model.Cells, waits func(model.View, model.Addr, *searchedMobile) bool) model.Property[model.View] {
 	mobiles := slices.Sorted(maps.Keys(cells.Mobiles))
 	some := func(v model.View) bool {
-		return slices.ContainsFunc(mobiles, func(addr model.Addr) bool { return waits(v, addr, v.Node(addr).(*mobile)) })
+		return slices.ContainsFunc(mobiles, func(addr model.Addr) bool { return waits(v, addr, v.Node(addr).(*searchedMobile)) })
 	}
 	return model.LeadsTo(name, some, func(v model.View) bool { return !some(v) })
 }
 
 // queriesEnd says that every read-only transaction commits or aborts.
 func queriesEnd(cells model.Cells) model.Property[model.View] {
-	return leadsBack("queries-end", cells, func(_ model.View, _ model.Addr, m *mobile) bool { return len(m.running) > 0 })
+	return leadsBack("queries-end", cells, func(_ model.View, _ model.Addr, m *searchedMobile) bool { return len(m.running) > 0 })
 }
 
 // resultsArrive says that a mobile learns the result of each R/W transaction. A run
 // has only so many periods, so it is enough that further ones would bring it.
 func resultsArrive(cells model.Cells) model.Property[model.View] {
-	return leadsBack("results-arrive", cells, func(v model.View, addr model.Addr, m *mobile) bool {
+	return leadsBack("results-arrive", cells, func(v model.View, addr model.Addr, m *searchedMobile) bool {
 		if len(m.told) == m.updates.Used() {
 			return false
 		}
 		// The result of the last one settles those before it.
 		last, collected, announced := m.updates.Used(), false, true
 		for _, at := range cells.Stations {
-			s := v.Node(at).(*station)
+			s := stationAt(v, at)
 			if s.now < s.periods {
 				return true
 			}
@@ -69,11 +81,12 @@ func witnesses(v scenarios.Values, f model.Faults, updates, publics int) []model
 	writes := periods > 1 && updates+publics > 0
 	neighbours := mobiles > 1 && queries > 1 && (moves || min(mobiles, queries) > v.Int("stations"))
 	keeps, cuts := contents(v["notifications"]) != nothing, v.Int("partitions") > 0 && v.Int("stations") > 1 && periods > 1
+	missSets := v["misses"] == "set"
 	hasValues := contents(v["notifications"]) == values
 	return claim.Witnesses(v, []claim.Mark{
-		claim.If(writes && hasValues || keeps && periods > 1 && queries > mobiles, cacheHit),
-		claim.If(true, cacheMiss),
-		claim.If(v["replies"] == "always" || v.Int("cache") < objects || neighbours && objects > 1, individualAnswer),
+		claim.If(missSets && (writes && hasValues || keeps && periods > 1 && queries > mobiles), cacheHit),
+		claim.If(missSets, cacheMiss),
+		claim.If(!missSets || v["replies"] == "always" || v.Int("cache") < objects || neighbours && objects > 1, individualAnswer),
 		claim.If(writes && keeps, staleCopyPurged),
 		claim.If(periods > 2 && f.Losses+f.Handoffs+f.Disconnects > 0, cachePurged),
 		claim.If(moves, olderIgnored),

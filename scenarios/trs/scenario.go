@@ -4,11 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/onecopy-dev/onecopy/model"
 	"github.com/onecopy-dev/onecopy/scenarios"
 	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
-	"github.com/onecopy-dev/onecopy/scenarios/internal/lru"
 	"github.com/onecopy-dev/onecopy/scenarios/internal/workload"
 	"github.com/onecopy-dev/onecopy/scenarios/trs/internal/locks"
 )
@@ -36,19 +36,22 @@ func Scenario() scenarios.Scenario {
 			{Name: "disconnects", Doc: "disconnections", Default: "0", Max: 255},
 			{Name: "early", Doc: "timeouts that fire while a message is on its way", Default: "0", Max: 255},
 			{Name: "partitions", Doc: "partitions of the fixed network (4.4)", Default: "0", Max: 255},
-			{Name: "notifications", Doc: "what a notification says of an updated object", Default: string(values), Choices: []string{string(values), string(popular), string(ids), string(nothing)}},
+			{Name: "notifications", Doc: "what a notification says of an updated object", Default: string(values), Choices: allContents()},
 			{Name: "scheme", Doc: "TRS, or the lock-based scheme of 5.3", Default: "trs", Choices: []string{"trs", "locks"}},
-			{Name: "replies", Doc: "when a collection period ends in a reply", Default: "asked", Choices: []string{"asked", "always"}},
+			{Name: "replies", Doc: "when a collection period ends in a reply", Default: string(askedReply), Choices: []string{string(askedReply), string(timedReply), string(alwaysReply)}},
+			{Name: "misses", Doc: "whether a mobile sends a miss-set, or asks for each object when it needs it", Default: "set", Choices: []string{"set", "each"}},
+			{Name: "reads", Doc: "whether a mobile reads all that is cached at once, or one object in a step", Default: "together", Choices: []string{"together", "stepwise"}},
 			{Name: "answers", Doc: "whether a mobile checks the time of an individual answer", Default: "timed", Choices: []string{"timed", "bare"}},
 			{Name: "late", Doc: "what stations do with an R/W transaction that was overtaken", Default: "run", Choices: []string{"run", "reject"}},
 			{Name: "gap", Doc: "what a mobile does where figure 4.1 has no case", Default: string(ignoreGap), Choices: []string{string(ignoreGap), string(advanceGap), string(updateGap)}},
 			claim.Mutants(keepCache, acceptOlder, newerMiss, acrossUpdate, notifyEarly, latestOwn, staleReply,
 				noIDs, ignoreView, viewBlindMiss, bothWrite, locks.LockOne, locks.NoVote, locks.NoTimeout, locks.ExpireVoted),
 		},
-		Validate: validate,
-		Build:    build,
-		Promises: []string{"serializable"},
-		Claims:   claims(),
+		Validate:    validate,
+		Build:       build,
+		Promises:    []string{"serializable"},
+		Claims:      claims(),
+		Experiments: experiments(),
 	}
 }
 
@@ -65,20 +68,14 @@ func validate(v scenarios.Values) error {
 }
 
 func build(v scenarios.Values) model.Model {
-	cfg := config{contents: contents(v["notifications"]), mutant: mutant(v["mutant"]), readings: readings{
-		gap: gapRule(v["gap"]), bareAnswers: v["answers"] == "bare", alwaysReply: v["replies"] == "always", rejectLate: v["late"] == "reject",
-	}}
 	stations, mobiles, objects := v.Int("stations"), v.Int("mobiles"), v.Int("objects")
+	cfg := config{
+		stations: workload.Names[model.Addr]("station", stations), contents: contents(v["notifications"]), mutant: mutant(v["mutant"]),
+		onDemand: v["misses"] == "each", stepwise: v["reads"] == "stepwise", timing: timing{period: time.Second},
+		readings: readings{gap: gapRule(v["gap"]), bareAnswers: v["answers"] == "bare", replies: replyRule(v["replies"]), rejectLate: v["late"] == "reject"},
+	}
 	private := min(v.Int("private"), objects)
-	for i := range stations {
-		cfg.stations = append(cfg.stations, model.Addr(fmt.Sprint("station", i)))
-	}
-	for i := range private {
-		cfg.objects = append(cfg.objects, object{fmt.Sprint("s", i), cfg.stations[i%stations]})
-	}
-	for i := range objects - private {
-		cfg.objects = append(cfg.objects, object{name: fmt.Sprint("p", i)})
-	}
+	db := catalogue{private: workload.Names("s", private), public: workload.Names("p", objects-private)}
 	wired := model.FIFO | model.Reliable
 	if v["wired"] == "instant" {
 		wired |= model.Instant
@@ -104,11 +101,9 @@ func build(v scenarios.Values) model.Model {
 	if stations == 1 {
 		net.Faults.Handoffs = 0
 	}
-	// The run begins as the global batch at 0, which held only ρ, has completed,
-	// and before any mobile has heard of it.
 	for i, addr := range cfg.stations {
-		net.Nodes[addr] = &station{
-			config: cfg, periods: v.Int("periods"), cell: cell{notified: -1},
+		net.Nodes[addr] = &searchedStation{
+			station: newStation(cfg, v.Int("periods"), db.firstFifth()), catalogue: db, owned: db.ownedBy(i, stations),
 			locals:  workload.Share(v.Int("locals"), min(private, stations), i),
 			publics: workload.Share(publics, stations, i),
 		}
@@ -118,15 +113,14 @@ func build(v scenarios.Values) model.Model {
 		addr := model.Addr(fmt.Sprint("mobile", i))
 		net.Interchangeable[0] = append(net.Interchangeable[0], addr)
 		net.Cells.Mobiles[addr] = cfg.stations[i%stations]
-		net.Nodes[addr] = &mobile{
-			config: cfg, mayAbort: v["aborts"] == "yes", mobileTime: -1,
-			cache:   lru.New[model.Txn](v.Int("cache"), objects),
+		net.Nodes[addr] = &searchedMobile{
+			mobile: newMobile(cfg, v.Int("cache"), objects), catalogue: db, mayAbort: v["aborts"] == "yes",
 			queries: workload.Share(v.Int("queries"), mobiles, i),
 			updates: workload.Share(updates, mobiles, i),
 		}
 	}
 	if v["scheme"] == "locks" {
-		return lockBased(net, cfg, wired)
+		return lockBased(net, cfg, db, wired)
 	}
 	if v.Int("partitions") > 0 && stations > 1 {
 		net.Nodes[membershipAddr] = &membership{cfg.stations, v.Int("periods"), v.Int("partitions")}
@@ -138,18 +132,17 @@ func build(v scenarios.Values) model.Model {
 }
 
 // lockBased gives the hosts and the workload of a network to the scheme of 5.3.
-func lockBased(net model.Network, cfg config, wired model.Link) model.Network {
-	owned := func(by model.Addr) []string { return cfg.names(func(o object) bool { return o.owner == by }) }
+func lockBased(net model.Network, cfg config, db catalogue, wired model.Link) model.Network {
 	setting := locks.Setting{
-		Cells: net.Cells, Objects: cfg.names(func(object) bool { return true }), Sources: map[model.Addr][]locks.Source{},
+		Cells: net.Cells, Objects: db.all(), Sources: map[model.Addr][]locks.Source{},
 		Wired: wired, Faults: net.Faults, Mutant: string(cfg.mutant),
 	}
 	for addr, node := range net.Nodes {
 		switch n := node.(type) {
-		case *station:
-			setting.Sources[addr] = []locks.Source{{Kind: "L", Quota: n.locals, Writable: owned(addr)}, {Kind: "W", Quota: n.publics, Writable: owned("")}}
-		case *mobile:
-			setting.Sources[addr] = []locks.Source{{Kind: "Q", Quota: n.queries}, {Kind: "W", Quota: n.updates, Writable: owned("")}}
+		case *searchedStation:
+			setting.Sources[addr] = []locks.Source{{Kind: "L", Quota: n.locals, Writable: n.owned}, {Kind: "W", Quota: n.publics, Writable: db.public}}
+		case *searchedMobile:
+			setting.Sources[addr] = []locks.Source{{Kind: "Q", Quota: n.queries}, {Kind: "W", Quota: n.updates, Writable: db.public}}
 		}
 	}
 	lockBased := locks.Network(setting)

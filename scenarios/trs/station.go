@@ -7,15 +7,13 @@ import (
 	"time"
 
 	"github.com/onecopy-dev/onecopy/model"
-	"github.com/onecopy-dev/onecopy/scenarios/internal/workload"
 )
 
 // A station is a mobile support station. This file has its part in the fixed
 // network, and cell.go its service to mobiles.
 type station struct {
 	config
-	periods         int
-	locals, publics workload.Quota
+	periods int // after which it stops
 
 	now     moment   // the last end of a period
 	own     versions // the latest values of its own shared-private data
@@ -33,6 +31,12 @@ type station struct {
 	cell
 }
 
+// newStation returns a station as the global batch at 0, which held only ρ, has
+// completed, and before any mobile has heard of it.
+func newStation(cfg config, periods int, popular map[string]bool) station {
+	return station{config: cfg, periods: periods, cell: cell{notified: -1, popular: popular}}
+}
+
 type globalBatch struct {
 	parts     int // local batches in hand
 	receivers int // stations known to have all of them
@@ -44,17 +48,11 @@ type globalBatch struct {
 func (s *station) Handle(c *model.Context, from model.Addr, msg any) {
 	switch m := msg.(type) {
 	case model.Start:
-		if s.locals.Left() { // a commit needs a step of its own, to have a place in real time
-			c.SetAlarm(runBegins{}, 0)
-		} else {
-			s.beginPeriod(c)
-		}
-	case runBegins:
 		s.beginPeriod(c)
 	case periodEnds:
 		s.endPeriod(c)
 	case publicTxn:
-		s.next.Txns = append(s.next.Txns, m)
+		s.submit(m)
 	case localBatch:
 		s.addPart(c, m)
 	case views:
@@ -71,30 +69,30 @@ func (s *station) Handle(c *model.Context, from model.Addr, msg any) {
 	}
 }
 
-// beginPeriod runs the period's local transactions. They run when submitted, and
-// running first leaves their versions longest to be picked up by mistake.
 func (s *station) beginPeriod(c *model.Context) {
-	if s.now == s.periods {
-		return
-	}
-	c.SetAlarm(periodEnds{}, time.Duration(s.now+1)*period)
-	for s.locals.Offer(c) {
-		id := s.locals.Next(c, "L")
-		for _, name := range workload.SomeOf(c, s.names(func(o object) bool { return o.owner == c.Self() })) {
-			c.Read(id, name, s.own[name])
-			c.Write(id, name)
-			s.own[name], s.next.Private[name] = id, id
-		}
-		c.Commit(id)
+	if s.now < s.periods {
+		c.SetAlarm(periodEnds{}, time.Duration(s.now+1)*s.period)
 	}
 }
+
+// runLocal runs a local transaction, on the station's own shared-private data.
+func (s *station) runLocal(c *model.Context, id model.Txn, reads, writes []string) {
+	for _, name := range reads {
+		c.Read(id, name, s.own[name])
+	}
+	for _, name := range writes {
+		c.Write(id, name)
+		s.own[name], s.next.Private[name] = id, id
+	}
+	c.Commit(id)
+}
+
+// submit adds a public transaction to the local batch.
+func (s *station) submit(t publicTxn) { s.next.Txns = append(s.next.Txns, t) }
 
 // endPeriod broadcasts the local batch. One goes out even if it is empty: it
 // then stands for the transaction ρ, which keeps MSS_time moving (4.1.1).
 func (s *station) endPeriod(c *model.Context) {
-	for s.publics.Offer(c) {
-		s.next.Txns = append(s.next.Txns, s.chooseReadWrite(c, &s.publics, false))
-	}
 	s.now++
 	s.notificationDue = s.mssTime > s.notified
 	var batch localBatch
@@ -178,13 +176,13 @@ func (s *station) execute(c *model.Context) {
 		s.catchUp(c, *b.missed)
 		b.missed = nil
 	}
-	for _, name := range slices.Sorted(maps.Keys(b.private)) {
+	for _, name := range sortedNames(b.private) {
 		s.install(c, b.private[name], name)
 	}
 	clear(b.private)
 	s.notify(c)
 	if everywhere {
-		c.SetTimer(batchCompletes{}, executionTime)
+		c.SetTimer(batchCompletes{}, s.period)
 	}
 }
 

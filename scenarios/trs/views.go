@@ -1,7 +1,6 @@
 package trs
 
 import (
-	"maps"
 	"slices"
 	"strconv"
 
@@ -98,7 +97,7 @@ func (s *station) updateView(c *model.Context) {
 
 func (s *station) catchUp(c *model.Context, u viewUpdate) {
 	c.Mark(viewUpdated)
-	for _, name := range slices.Sorted(maps.Keys(u.Data)) {
+	for _, name := range sortedNames(u.Data) {
 		if s.db[name] != u.Data[name] {
 			s.install(c, u.Data[name], name)
 		}

@@ -2,10 +2,7 @@
 // each content, so that it can be part of a node's state.
 package lru
 
-import (
-	"slices"
-	"strings"
-)
+import "slices"
 
 // A Cache holds one value each for a number of names.
 type Cache[V any] struct {
@@ -13,12 +10,13 @@ type Cache[V any] struct {
 	// roomy says that the whole database fits. The order of use is then of no
 	// account, and entries stand by name, so that it does not multiply states.
 	roomy   bool
-	entries []entry[V] // the least recently used first
+	entries []Entry[V] // the least recently used first
 }
 
-type entry[V any] struct {
-	name    string
-	version V
+// An Entry is the version of an object.
+type Entry[V any] struct {
+	Name    string
+	Version V
 }
 
 // New returns an empty cache with room for size of a database's objects.
@@ -31,15 +29,22 @@ func (c *Cache[V]) Len() int { return len(c.entries) }
 func (c *Cache[V]) Full() bool { return len(c.entries) >= c.size }
 
 // Clear drops everything.
-func (c *Cache[V]) Clear() { c.entries = nil }
+func (c *Cache[V]) Clear() { c.entries = c.entries[:0] }
+
+// Has does not count as a use.
+func (c *Cache[V]) Has(name string) bool { return c.index(name) >= 0 }
+
+func (c *Cache[V]) index(name string) int {
+	return slices.IndexFunc(c.entries, func(e Entry[V]) bool { return e.Name == name })
+}
 
 // Purge drops a name, and returns what was cached.
 func (c *Cache[V]) Purge(name string) (version V, cached bool) {
-	i := slices.IndexFunc(c.entries, func(e entry[V]) bool { return e.name == name })
+	i := c.index(name)
 	if i < 0 {
 		return version, false
 	}
-	version = c.entries[i].version
+	version = c.entries[i].Version
 	c.entries = slices.Delete(c.entries, i, i+1)
 	return version, true
 }
@@ -47,18 +52,20 @@ func (c *Cache[V]) Purge(name string) (version V, cached bool) {
 // PurgeIf drops the stale entries, and reports whether there were any.
 func (c *Cache[V]) PurgeIf(stale func(name string, version V) bool) bool {
 	before := len(c.entries)
-	c.entries = slices.DeleteFunc(c.entries, func(e entry[V]) bool { return stale(e.name, e.version) })
+	c.entries = slices.DeleteFunc(c.entries, func(e Entry[V]) bool { return stale(e.Name, e.Version) })
 	return len(c.entries) < before
 }
 
 // Put caches a version, in place of the least recently used one if need be.
 func (c *Cache[V]) Put(name string, version V) {
 	if c.Purge(name); c.Full() {
-		c.entries = c.entries[1:]
+		c.entries = slices.Delete(c.entries, 0, 1)
 	}
-	if c.entries = append(c.entries, entry[V]{name, version}); c.roomy {
-		slices.SortFunc(c.entries, func(a, b entry[V]) int { return strings.Compare(a.name, b.name) })
+	at := len(c.entries)
+	if c.roomy {
+		at, _ = Find(c.entries, name)
 	}
+	c.entries = slices.Insert(c.entries, at, Entry[V]{name, version})
 }
 
 // Get counts as a use.

@@ -1,0 +1,125 @@
+package trs
+
+import (
+	"math/rand/v2"
+	"strconv"
+	"time"
+
+	"github.com/onecopy-dev/onecopy/checker/sim"
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// newDice returns random numbers of their own for a part of the workload. Runs with one
+// seed then have the same users whatever the protocol does, and can be compared in pairs.
+func newDice(run *sim.Run) *rand.Rand {
+	return rand.New(rand.NewPCG(run.Rand().Uint64(), run.Rand().Uint64()))
+}
+
+func exponential(dice *rand.Rand, mean time.Duration) time.Duration {
+	return time.Duration(dice.ExpFloat64() * float64(mean))
+}
+
+// A source submits transactions at random times (5.2.4).
+type source struct {
+	mix  *mix
+	mean time.Duration
+	dice *rand.Rand
+}
+
+func (s *source) await(c *model.Context, timer any) { c.SetTimer(timer, exponential(s.dice, s.mean)) }
+
+// begin counts a transaction, and names it by its kind and its number.
+func begin(c *model.Context, kind string, count *int) model.Txn {
+	*count++
+	id := model.Txn{Node: c.Self(), Name: kind + strconv.Itoa(*count)}
+	c.Begin(id)
+	return id
+}
+
+// A simulatedStation is a station whose users submit transactions at random.
+type simulatedStation struct {
+	station
+	local, public   source `onecopy:"opaque"`
+	locals, publics int
+}
+
+func (s *simulatedStation) Handle(c *model.Context, from model.Addr, msg any) {
+	switch msg.(type) {
+	case model.Start:
+		if s.public.await(c, userSubmits{}); len(s.local.mix.writable.names) > 0 {
+			s.local.await(c, ownerSubmits{})
+		}
+		s.beginPeriod(c)
+	case ownerSubmits:
+		reads, writes := s.local.mix.draw(s.local.dice, false)
+		s.runLocal(c, begin(c, "L", &s.locals), reads, writes)
+		s.local.await(c, msg)
+	case userSubmits:
+		reads, writes := s.public.mix.draw(s.public.dice, false)
+		id := begin(c, "W", &s.publics)
+		s.submit(publicTxn{ID: id, Timestamp: s.publics, Reads: reads, Writes: writes})
+		s.public.await(c, msg)
+	default:
+		s.station.Handle(c, from, msg)
+	}
+}
+
+// A simulatedMobile is a mobile whose user submits transactions at random, while it is on.
+type simulatedMobile struct {
+	mobile
+	user             source  `onecopy:"opaque"`
+	meters           *meters `onecopy:"opaque"`
+	rwProb           float64
+	queries, updates int
+}
+
+func (m *simulatedMobile) Handle(c *model.Context, from model.Addr, msg any) {
+	switch u := msg.(type) {
+	case model.Start:
+		m.user.await(c, userSubmits{})
+	case userSubmits:
+		m.submitOne(c)
+		m.user.await(c, msg)
+	case notification:
+		m.measureNotified(c, &u)
+	default:
+		m.mobile.Handle(c, from, msg)
+	}
+}
+
+func (m *simulatedMobile) submitOne(c *model.Context) {
+	readOnly := m.user.dice.Float64() >= m.rwProb
+	switch reads, writes := m.user.mix.draw(m.user.dice, readOnly); {
+	case c.Station() == "":
+	case readOnly:
+		m.collect(begin(c, "Q", &m.queries), reads)
+	default:
+		id := begin(c, "W", &m.updates)
+		m.meters.submitted(id)
+		m.submit(c, publicTxn{ID: id, Timestamp: m.updates, Reads: reads, Writes: writes})
+	}
+}
+
+// measureNotified passes a notification on, and measures what it brings.
+func (m *simulatedMobile) measureNotified(c *model.Context, u *notification) {
+	told, reads := len(m.told), 0
+	for _, t := range m.collected {
+		reads += len(t.unread)
+	}
+	if m.notified(c, u); reads > 0 && len(m.collected) == 0 {
+		misses := 0
+		for _, t := range m.running {
+			for _, name := range t.unread {
+				if !m.cache.Has(name) {
+					misses++
+				}
+			}
+		}
+		m.meters.cacheUsed(reads, misses)
+	}
+	for timestamp := told + 1; timestamp <= len(m.told); timestamp++ {
+		if m.told[timestamp] {
+			m.meters.realized(model.Txn{Node: c.Self(), Name: "W" + strconv.Itoa(timestamp)})
+		}
+	}
+}

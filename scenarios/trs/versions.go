@@ -1,0 +1,46 @@
+package trs
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/onecopy-dev/onecopy/model"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/lru"
+)
+
+// versions gives some objects' values. A value is the transaction that wrote it.
+type versions map[string]model.Txn
+
+// A versionList is versions as they are broadcast: sorted by name, once for all mobiles.
+type versionList []lru.Entry[model.Txn]
+
+func (l *versionList) add(name string, version model.Txn) {
+	*l = append(*l, lru.Entry[model.Txn]{Name: name, Version: version})
+}
+
+// String writes the list as a trace writes a map.
+func (l versionList) String() string {
+	texts := make([]string, len(l))
+	for i, e := range l {
+		texts[i] = fmt.Sprintf("%q: %v", e.Name, e.Version)
+	}
+	return "{" + strings.Join(texts, ", ") + "}"
+}
+
+func sortedNames[V any](byName map[string]V) []string {
+	names := slices.AppendSeq(make([]string, 0, len(byName)), maps.Keys(byName))
+	slices.Sort(names)
+	return names
+}
+
+// nameSet sorts names in place, and drops repeats. The order is that of the database:
+// shared-private objects (s) before public ones (p), and each kind by number.
+func nameSet(names []string) []string {
+	slices.SortFunc(names, func(a, b string) int {
+		return cmp.Or(cmp.Compare(b[0], a[0]), cmp.Compare(len(a), len(b)), strings.Compare(a, b))
+	})
+	return slices.Compact(names)
+}
