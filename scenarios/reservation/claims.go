@@ -20,6 +20,7 @@ func claims() []scenarios.Claim {
 		repaired = allCopy + " voted=leave"
 		failure  = "pc=1 items=2 crashes=1 recovery=unsure"
 		deadlock = "mobiles=2 pc=0 npc=2"
+		baseline = basic + " " + mixed + " handoffs=1"
 	)
 	return []scenarios.Claim{
 		constraint.Theorem("basic", basic, long, "disconnects=1"),
@@ -53,6 +54,12 @@ func claims() []scenarios.Claim {
 		allocatedOnce.Theorem("resent-commit-proxy", faults, "moved=resend"),
 		noDeadlock.Limit("intend-deadlock", deadlock),
 		noDeadlock.Repair("intend-in-order", deadlock, "pc=1 intend=in-order"),
+		constraint.Theorem("2se", basic, "algorithm=2se"),
+		constraint.Theorem("elt", basic, "algorithm=elt handoffs=2"),
+		serializable.Theorem("2se-npc", baseline, "algorithm=2se"),
+		serializable.Theorem("elt-npc", baseline, "algorithm=elt"),
+		noDeadlock.Theorem("elt-ends", baseline, "algorithm=elt intend=in-order"),
+		serializable.Theorem("cen-npc", baseline, "algorithm=cen"),
 
 		claim.Deep(constraint.Theorem("proxy-long", long)),
 		claim.Deep(constraint.Theorem("three-servers", "servers=3 copies=3 handoffs=2 crashes=1")),

@@ -20,6 +20,7 @@ type config struct {
 	sites  []model.Addr
 	nearby map[model.Addr]model.Addr
 
+	algorithm   algorithm
 	termination termination
 	mutant      mutant
 	// leaveToAsker is the repair of all-copy voting: a site that has voted to abort
@@ -34,6 +35,27 @@ type config struct {
 	// inOrder asks for NPC_INTEND at one site after another.
 	inOrder bool
 }
+
+// place puts the copies on the first servers, and deals the others out among those.
+func (cfg *config) place(servers []model.Addr, copies int) {
+	if cfg.algorithm == central {
+		copies = 1
+	}
+	cfg.sites, cfg.nearby = servers[:min(copies, len(servers))], map[model.Addr]model.Addr{}
+	for i, addr := range servers {
+		cfg.nearby[addr] = cfg.sites[i%len(cfg.sites)]
+	}
+}
+
+// An algorithm is the paper's own, or one that section 5 compares it with.
+type algorithm string
+
+const (
+	reserving    algorithm = "res"
+	siteEscrow   algorithm = "2se" // two-phase commit among the sites of the operations
+	transferring algorithm = "elt" // the escrow log follows the mobile
+	central      algorithm = "cen" // one copy, whose site does everything
+)
 
 // A termination is how a server aborts a transaction whose host is silent.
 type termination string
@@ -68,4 +90,7 @@ const (
 	unlockAwaited      = "NPC_LOCK waits for a PC_UNLOCK"
 	pcBlocked          = "PC_LOCK waits"
 	npcCommitted       = "npc-transaction commits"
+	escrowsCommitted   = "pc-transaction commits in two phases"
+	logTransferred     = "escrow log transferred"
+	transferRefused    = "transfer refused"
 )

@@ -16,7 +16,7 @@ type coordinator struct {
 	rounds map[model.Txn]*round
 }
 
-// A round is an npc-operation, or the commit of an npc-transaction, in progress.
+// A round is an npc-operation, or a two-phase commit, in progress.
 type round struct {
 	op         npcOperation // only its ticket, for a commit
 	committing bool
@@ -27,6 +27,9 @@ type round struct {
 
 	results int
 	failed  bool
+
+	// escrows has the participants in the end of a baseline's pc-transaction.
+	escrows []model.Addr
 }
 
 func (s *server) acknowledge(c *model.Context, t ticket, ok bool) { s.Send(c, t.Via, ack{t, ok}) }
@@ -40,10 +43,14 @@ func (s *server) coordinate(c *model.Context, from model.Addr, msg any) {
 
 	case npcOperation:
 		s.rounds[m.Ticket.ID] = &round{op: m, locked: map[model.Txn]bool{}, unlocked: map[model.Txn]bool{}}
+		var request any = npcIntend{m}
+		if s.algorithm != reserving {
+			request = npcLock{m}
+		}
 		if s.inOrder {
-			s.Send(c, s.sites[0], npcIntend{m})
+			s.Send(c, s.sites[0], request)
 		} else {
-			s.SendAll(c, s.sites, npcIntend{m})
+			s.SendAll(c, s.sites, request)
 		}
 	case pcLocks:
 		if r := s.rounds[m.ID]; r != nil && r.op.Item == m.Item && !r.confirmed {
@@ -117,6 +124,9 @@ func (s *server) addResult(c *model.Context, m npcResult) {
 	r := s.rounds[m.ID]
 	r.failed = r.failed || !m.OK
 	if r.results++; r.results < len(s.sites) {
+		if s.algorithm != reserving && s.inOrder && !r.committing {
+			s.Send(c, s.sites[r.results], npcLock{r.op})
+		}
 		return
 	}
 	if delete(s.rounds, m.ID); r.committing {

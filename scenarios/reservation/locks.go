@@ -53,7 +53,9 @@ func (s *server) lockPC(c *model.Context, op pcOperation) bool {
 
 func (s *server) unlockPC(c *model.Context, id model.Txn, item string) {
 	p := s.copies[item]
-	if p.unlocked[id] = true; p.held() && !p.exclusive {
+	if s.algorithm != reserving {
+		s.dropPC(c, id, p)
+	} else if p.unlocked[id] = true; p.held() && !p.exclusive {
 		s.Send(c, p.holder.Via, pcLocks{ID: p.holder.ID, Item: item, Unlocked: map[model.Txn]bool{id: true}})
 	}
 }
@@ -66,7 +68,7 @@ func (s *server) serveNPC(c *model.Context, from model.Addr, msg any) {
 			p.block("", m)
 			return
 		}
-		p.holder = m.Op.Ticket
+		s.hold(m.Op)
 		s.Send(c, p.holder.Via, pcLocks{p.holder.ID, m.Op.Item, true, maps.Clone(p.locked), maps.Clone(p.unlocked)})
 	case npcConfirm:
 		s.Send(c, from, npcResult{m.Op.Ticket.ID, s.copies[m.Op.Item].perform(c, m.Op)})
@@ -74,15 +76,26 @@ func (s *server) serveNPC(c *model.Context, from model.Addr, msg any) {
 		s.Send(c, from, npcResult{m.ID, true})
 	case npcDecision:
 		var blocked []model.Envelope
-		for _, item := range slices.Sorted(maps.Keys(s.copies)) {
+		for _, item := range s.heldItems {
 			if p := s.copies[item]; p.holder.ID == m.ID {
 				blocked = append(blocked, p.blocked...)
 				p.unlockNPC(m.Commit)
 			}
 		}
-		for _, e := range blocked {
-			s.handle(c, e.From, e.Msg)
-		}
+		s.heldItems = slices.DeleteFunc(s.heldItems, func(item string) bool { return !s.copies[item].held() })
+		s.resume(c, blocked)
+	}
+}
+
+func (s *server) hold(op npcOperation) {
+	s.copies[op.Item].holder = op.Ticket
+	i, _ := slices.BinarySearch(s.heldItems, op.Item)
+	s.heldItems = slices.Insert(s.heldItems, i, op.Item)
+}
+
+func (s *server) resume(c *model.Context, blocked []model.Envelope) {
+	for _, e := range blocked {
+		s.handle(c, e.From, e.Msg)
 	}
 }
 

@@ -120,6 +120,43 @@ type (
 	}
 )
 
+// The baselines of section 5.
+type (
+	// npcLock asks for NPC_LOCK in one round, and npcResult answers it (4.1).
+	npcLock struct{ Op npcOperation }
+
+	// escrowEnd is a mobile's COMMIT or ABORT, with the sites that have its escrow logs.
+	escrowEnd struct {
+		Ticket ticket
+		Commit bool
+		Sites  []model.Addr
+	}
+	escrowPrepare  struct{ ID model.Txn }
+	escrowDecision struct {
+		ID     model.Txn
+		Commit bool
+	}
+	// escrowReply answers each of those two.
+	escrowReply struct{ ID model.Txn }
+
+	// transfer is a mobile's request that the nearest site fetch its escrow log (1.1).
+	// The other four are the two phases of that.
+	transfer struct {
+		Ticket ticket
+		From   model.Addr
+	}
+	logRequest struct{ Ticket ticket }
+	logCopy    struct {
+		Ticket ticket
+		Log    []change
+	}
+	logDecision struct {
+		Ticket ticket
+		Taken  bool
+	}
+	logDone logDecision
+)
+
 // Timers.
 type (
 	userActs struct{}

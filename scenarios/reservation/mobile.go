@@ -21,6 +21,10 @@ type transaction struct {
 	proxy  model.Addr
 	log    []change // the reservation log
 	failed bool
+	// In a baseline, escrows has the sites of its escrow logs, and near the last that
+	// was asked to fetch one.
+	escrows []model.Addr
+	near    model.Addr
 
 	// last is the ticket of the latest request, which waiting holds until its ack.
 	last    ticket
@@ -46,17 +50,26 @@ func (m *mobile) submit(c *model.Context, request any) {
 }
 
 func (m *mobile) end(c *model.Context, commit bool) {
-	if m.txn.npc {
+	switch {
+	case m.txn.npc:
 		m.submit(c, npcEnd{m.nextTicket(c), commit})
-	} else {
+	case m.algorithm == reserving:
 		m.submit(c, pcEnd{m.nextTicket(c), commit, m.txn.log, m.txn.proxy})
+	default:
+		m.submit(c, escrowEnd{m.nextTicket(c), commit, m.txn.escrows})
 	}
 }
 
 func (m *mobile) Handle(c *model.Context, _ model.Addr, msg any) {
-	if m.txn.waiting == nil {
-		return
+	if m.txn.waiting != nil {
+		m.await(c, msg)
 	}
+	if m.algorithm == transferring && m.running() && m.txn.waiting == nil {
+		m.fetchLog(c)
+	}
+}
+
+func (m *mobile) await(c *model.Context, msg any) {
 	switch msg := msg.(type) {
 	case ack:
 		if msg.Ticket == m.txn.last {
@@ -79,8 +92,15 @@ func (m *mobile) acknowledged(ok bool) {
 	case pcOperation:
 		if ok {
 			m.txn.log = append(m.txn.log, request.Change)
+			m.noteEscrow(request.Ticket)
 		}
-	case pcEnd, npcEnd:
+	case transfer:
+		if m.txn.waiting = nil; ok {
+			m.txn.escrows = slices.DeleteFunc(m.txn.escrows, func(site model.Addr) bool { return site == request.From })
+			m.noteEscrow(request.Ticket)
+		}
+		return
+	case pcEnd, npcEnd, escrowEnd:
 		m.txn = transaction{}
 		return
 	}
@@ -118,9 +138,9 @@ func (u *user) act(c *model.Context) {
 		return
 	case u.running():
 	case !u.pc.Left() || u.npc.Offer(c):
-		u.begin(c, u.npc.Next(c, "N"), true)
+		u.begin(c, u.npc.Next(c, npcPrefix), true)
 	default:
-		u.begin(c, u.pc.Next(c, "T"), false)
+		u.begin(c, u.pc.Next(c, pcPrefix), false)
 	}
 	item := workload.OneOf(c, slices.DeleteFunc(slices.Clone(u.items), func(item string) bool { return slices.Contains(u.accessed, item) }))
 	if u.accessed = append(u.accessed, item); u.txn.npc {

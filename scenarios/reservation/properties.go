@@ -10,18 +10,25 @@ import (
 
 type sites []model.Addr
 
-// constraint is that of 1.2, for items that lie between 0 and most.
-func (all sites) constraint(items []string, most int) model.Property[model.View] {
+// serverAt finds a server, also in a node that wraps it.
+func serverAt(v model.View, addr model.Addr) *server {
+	return v.Node(addr).(interface{ unwrap() *server }).unwrap()
+}
+
+func (s *server) unwrap() *server { return s }
+
+// constraint is that of 1.2, for items that lie between least and most.
+func (all sites) constraint(items []string, least, most int) model.Property[model.View] {
 	return model.Always("constraint", func(v model.View) bool {
 		for _, item := range items {
 			lower, upper := 0, 0
 			for _, addr := range all {
-				p := v.Node(addr).(*server).copies[item]
+				p := serverAt(v, addr).copies[item]
 				if lower, upper = lower+p.lower, upper+p.upper; !p.safe(0) {
 					return false
 				}
 			}
-			if lower < 0 || upper > most {
+			if lower < least || upper > most {
 				return false
 			}
 		}
@@ -34,7 +41,7 @@ func (all sites) constraint(items []string, most int) model.Property[model.View]
 func (all sites) ofActions(name string, holds func(allocated, released map[string]int) bool) model.Property[model.View] {
 	return model.Always(name, func(v model.View) bool {
 		for _, at := range all {
-			for id := range v.Node(at).(*server).log {
+			for id := range serverAt(v, at).log {
 				if !holds(all.actions(v, id)) {
 					return false
 				}
@@ -47,7 +54,7 @@ func (all sites) ofActions(name string, holds func(allocated, released map[strin
 func (all sites) actions(v model.View, id model.Txn) (allocated, released map[string]int) {
 	allocated, released = map[string]int{}, map[string]int{}
 	for _, addr := range all {
-		if r := v.Node(addr).(*server).log[id]; r != nil {
+		if r := serverAt(v, addr).log[id]; r != nil {
 			for item, n := range r.allocated {
 				allocated[item] += n
 			}
@@ -87,7 +94,7 @@ func (all sites) returned() model.Property[model.View] {
 func (all sites) ceases(name string, open func(model.View, model.Addr, model.Txn, *record) bool) model.Property[model.View] {
 	some := func(v model.View) bool {
 		for _, at := range all {
-			for id, r := range v.Node(at).(*server).log {
+			for id, r := range serverAt(v, at).log {
 				if open(v, at, id, r) {
 					return true
 				}
@@ -100,7 +107,7 @@ func (all sites) ceases(name string, open func(model.View, model.Addr, model.Txn
 
 func (all sites) properties(items []string, most int, mobiles []model.Addr) []model.Property[model.View] {
 	return []model.Property[model.View]{
-		all.constraint(items, most),
+		all.constraint(items, 0, most),
 		// The two conditions of 3.2.
 		all.ofActions("atomic", func(allocated, released map[string]int) bool { return len(allocated) == 0 || len(released) == 0 }),
 		all.ofActions("released-once", func(_, released map[string]int) bool { return once(released) }),
@@ -119,9 +126,13 @@ func witnesses(v scenarios.Values, f model.Faults, copies int) []model.Property[
 	aborts := pc > 0 && termination(v["termination"]) != never
 	// The first mobile has a pc-transaction, and the last an npc-transaction.
 	both := pc > 0 && npc > 0 && v.Int("mobiles") > 1
+	alg, roams := algorithm(v["algorithm"]), pc > 0 && moves
 	return claim.Witnesses(v, []claim.Mark{
-		claim.If(pc > 0 && moves, allocatedElsewhere),
-		claim.If(pc > 0 && moves, releasedElsewhere),
+		claim.If(roams && alg == reserving, allocatedElsewhere),
+		claim.If(roams && alg == reserving, releasedElsewhere),
+		claim.If(roams && alg == siteEscrow, escrowsCommitted),
+		claim.If(roams && alg == transferring, logTransferred),
+		claim.If(both && moves && alg == transferring && v["intend"] == "at-once", transferRefused),
 		claim.If(copies > 1 && (pc > v.Int("room")*v.Int("mobiles") || moves && pc > v.Int("room") && v.Int("room") == 1), repartitioned),
 		claim.If(pc+npc > 0 && f.Handoffs > 0, ackForwarded),
 		claim.If(aborts, abortedByServer),

@@ -13,7 +13,7 @@ func TestClaims(t *testing.T) {
 		"proxy-returns": 21_330, "all-copy-atomic": 265_122, "all-copy-settles": 104_309, "npc": 100_221, "npc-basic": 72_160,
 		"npc-constraint": 87_607, "double-release-repaired": 88_622, "all-copy-repaired": 88_622,
 		"all-copy-repaired-returns": 88_622, "eager-allocation-repaired": 44_377, "resent-commit-proxy": 1_644_394,
-		"intend-in-order": 97_420,
+		"intend-in-order": 97_420, "2se": 546, "2se-npc": 5_078, "elt": 4_676, "elt-npc": 5_303, "elt-ends": 4_939, "cen-npc": 4_387,
 	})
 	for name, story := range map[string][][]string{
 		"example-3.1":           {{abortedByServer}, {"server0 receives pcOperation", "server1 receives pcEnd", allocatedElsewhere}},
@@ -29,6 +29,8 @@ func TestClaims(t *testing.T) {
 		}
 	}
 }
+
+func TestExperiments(t *testing.T) { claimtest.Simulate(t, Scenario()) }
 
 func Fuzz(f *testing.F) {
 	fuzztest.Target(f, Scenario(), "servers=4 copies=3 mobiles=4 items=2 pc=8 npc=2 handoffs=6 disconnects=2 crashes=1 termination=all-copy voted=leave")

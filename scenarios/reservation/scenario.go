@@ -1,6 +1,8 @@
 package reservation
 
 import (
+	"errors"
+
 	"github.com/onecopy-dev/onecopy/model"
 	"github.com/onecopy-dev/onecopy/scenarios"
 	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
@@ -21,6 +23,7 @@ func Scenario() scenarios.Scenario {
 			{Name: "size", Doc: "operations of a transaction, at most", Default: "2", Min: 1, Max: 999},
 			{Name: "pc", Doc: "transactions of pc-operations, in all", Default: "2", Max: 999},
 			{Name: "npc", Doc: "transactions of npc-operations, in all", Default: "0", Max: 999},
+			algorithmParam(),
 			{Name: "termination", Doc: "how a server aborts a transaction", Default: string(byProxy), Choices: []string{string(never), string(unilateral), string(allCopy), string(byProxy)}},
 			{Name: "handoffs", Doc: "moves to another cell", Default: "1", Max: 255},
 			{Name: "disconnects", Doc: "disconnections", Default: "0", Max: 255},
@@ -32,10 +35,26 @@ func Scenario() scenarios.Scenario {
 			{Name: "intend", Doc: "how NPC_INTEND is asked of the sites", Default: "at-once", Choices: []string{"at-once", "in-order"}},
 			claim.Mutants(freeRoom, ignoreVote, firstVote, proxyForgets, noIntend, noMatch),
 		},
-		Build:    build,
-		Promises: []string{"constraint", "atomic", "released-once", "allocated-once", "serializable"},
-		Claims:   claims(),
+		Validate:    validateTermination,
+		Build:       build,
+		Promises:    []string{"constraint", "atomic", "released-once", "allocated-once", "serializable"},
+		Claims:      claims(),
+		Experiments: []scenarios.Experiment{messagesExperiment(), centralExperiment()},
 	}
+}
+
+func algorithmParam() scenarios.Param {
+	return scenarios.Param{
+		Name: "algorithm", Doc: "the paper's own, or a baseline of its section 5", Default: string(reserving),
+		Choices: []string{string(reserving), string(siteEscrow), string(transferring), string(central)},
+	}
+}
+
+func validateTermination(v scenarios.Values) error {
+	if algorithm(v["algorithm"]) != reserving && termination(v["termination"]) != never {
+		return errors.New("only algorithm=res has a termination protocol; set termination=never")
+	}
+	return nil
 }
 
 func build(v scenarios.Values) model.Model {
@@ -43,10 +62,10 @@ func build(v scenarios.Values) model.Model {
 	mobiles := workload.Names[model.Addr]("mobile", v.Int("mobiles"))
 	items, room := workload.Names("x", v.Int("items")), v.Int("room")
 	cfg := config{
-		sites: servers[:min(v.Int("copies"), len(servers))], nearby: map[model.Addr]model.Addr{},
-		termination: termination(v["termination"]), mutant: mutant(v["mutant"]),
+		algorithm: algorithm(v["algorithm"]), termination: termination(v["termination"]), mutant: mutant(v["mutant"]),
 		leaveToAsker: v["voted"] == "leave", resend: v["moved"] == "resend", inOrder: v["intend"] == "in-order", eager: v["actions"] == "eager",
 	}
+	cfg.place(servers, v.Int("copies"))
 	net := model.Network{
 		Nodes:           map[model.Addr]model.Node{},
 		Links:           model.FIFO | model.Reliable,
@@ -57,15 +76,9 @@ func build(v scenarios.Values) model.Model {
 	if len(servers) > 1 {
 		net.Faults.Handoffs = v.Int("handoffs")
 	}
-	for i, addr := range servers {
-		cfg.nearby[addr] = cfg.sites[i%len(cfg.sites)]
-		s := &server{config: cfg, copies: map[string]*partition{}}
-		for _, item := range items {
-			if i < len(cfg.sites) {
-				s.copies[item] = &partition{value: room, upper: 2 * room}
-			}
-		}
-		net.Nodes[addr] = s
+	for _, addr := range servers {
+		s := newServer(cfg, addr, items, partition{value: room, upper: 2 * room})
+		net.Nodes[addr] = &s
 	}
 	for i, addr := range mobiles {
 		net.Cells.Mobiles[addr] = servers[i%len(servers)]

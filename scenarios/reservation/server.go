@@ -16,6 +16,8 @@ type server struct {
 
 	copies map[string]*partition `onecopy:"stable"`
 	log    map[model.Txn]*record `onecopy:"stable"`
+	// heldItems has, in order, the items whose copy here has a holder.
+	heldItems []string `onecopy:"stable"`
 	// proxied has the mobiles' requests that await a proxy's vote.
 	proxied []pcEnd `onecopy:"stable"`
 	// votes has the sites that have voted for an abort that this server asked for.
@@ -48,6 +50,18 @@ type record struct {
 	grantedTo map[string]model.Addr
 }
 
+// newServer returns the server at addr. At a site, each item starts as initial.
+func newServer(cfg config, addr model.Addr, items []string, initial partition) server {
+	s := server{config: cfg, copies: map[string]*partition{}}
+	if cfg.nearby[addr] == addr {
+		for _, item := range items {
+			p := initial
+			s.copies[item] = &p
+		}
+	}
+	return s
+}
+
 func (s *server) record(id model.Txn) *record {
 	if s.log[id] == nil {
 		s.log[id] = &record{
@@ -61,18 +75,17 @@ func (s *server) record(id model.Txn) *record {
 func (s *server) Handle(c *model.Context, from model.Addr, msg any) { s.Run(c, from, msg, s.handle) }
 
 func (s *server) handle(c *model.Context, from model.Addr, msg any) {
-	site := s.nearby[c.Self()]
+	if site := s.nearby[c.Self()]; site != c.Self() && s.needsSite(msg) {
+		c.Send(site, msg)
+		return
+	}
 	switch m := msg.(type) {
 	case pcOperation:
-		if site != c.Self() {
-			c.Send(site, m)
-		} else if s.lockPC(c, m) {
+		if s.lockPC(c, m) {
 			s.reserve(c, m, c.Self())
 		}
 	case pcEnd:
-		if site != c.Self() {
-			c.Send(site, m)
-		} else if !s.postponed(from, m, m.Log...) {
+		if !s.postponed(from, m, m.Log...) {
 			s.end(c, m)
 		}
 	case roomRequest:
@@ -95,7 +108,19 @@ func (s *server) handle(c *model.Context, from model.Addr, msg any) {
 		s.coordinate(c, from, msg)
 		s.terminate(c, from, msg)
 		s.serveNPC(c, from, msg)
+		s.serveEscrow(c, from, msg)
 	}
+}
+
+// needsSite reports whether a server that has no copies passes a request on.
+func (s *server) needsSite(msg any) bool {
+	switch msg.(type) {
+	case pcOperation, pcEnd, escrowEnd, transfer:
+		return true
+	case npcOperation, npcEnd:
+		return s.algorithm == central
+	}
+	return false
 }
 
 func (p *partition) safe(delta int) bool { return p.lower <= p.value+delta && p.value+delta <= p.upper }

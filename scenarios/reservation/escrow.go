@@ -1,0 +1,154 @@
+package reservation
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// This file has the baselines of section 5. To hold an amount in escrow has the effect
+// of a reservation, so they share those actions. They differ in that a transaction ends
+// where its escrow logs are, and so a site always knows its own PC_LOCKs to be live.
+
+func (s *server) serveEscrow(c *model.Context, from model.Addr, msg any) {
+	switch m := msg.(type) {
+	case npcLock:
+		s.lockNPC(c, from, m)
+
+	case escrowEnd:
+		r := &round{op: npcOperation{Ticket: m.Ticket}, committing: m.Commit, escrows: including(m.Sites, c.Self())}
+		if s.rounds[m.Ticket.ID] = r; m.Commit {
+			s.SendAll(c, r.escrows, escrowPrepare{m.Ticket.ID})
+		} else {
+			s.decide(c, r)
+		}
+	case escrowPrepare: // no server aborts, so the vote is always yes
+		s.Send(c, from, escrowReply(m))
+	case escrowDecision:
+		if m.Commit {
+			s.allocate(c, m.ID, s.escrowLog(m.ID))
+		} else {
+			s.release(c, m.ID, s.escrowLog(m.ID))
+		}
+		s.Send(c, from, escrowReply{m.ID})
+	case escrowReply:
+		s.addReply(c, m.ID)
+
+	case transfer:
+		c.Send(m.From, logRequest{m.Ticket})
+	case logRequest:
+		c.Send(from, logCopy{m.Ticket, s.escrowLog(m.Ticket.ID)})
+	case logCopy:
+		c.Send(from, logDecision{m.Ticket, s.takeLog(c, m.Ticket.ID, m.Log)})
+	case logDecision:
+		if m.Taken {
+			s.dropLog(c, m.Ticket.ID)
+		}
+		c.Send(from, logDone(m))
+	case logDone:
+		s.acknowledge(c, m.Ticket, m.Taken)
+	}
+}
+
+// lockNPC grants NPC_LOCK once the copy has no other lock, and runs the operation (4.1).
+func (s *server) lockNPC(c *model.Context, from model.Addr, m npcLock) {
+	p := s.copies[m.Op.Item]
+	if len(p.locked) > 0 {
+		c.Mark(unlockAwaited)
+	}
+	if len(p.locked) > 0 || p.held() {
+		p.block(from, m)
+		return
+	}
+	s.hold(m.Op)
+	s.Send(c, from, npcResult{m.Op.Ticket.ID, p.perform(c, m.Op)})
+}
+
+func (s *server) dropPC(c *model.Context, id model.Txn, p *partition) {
+	if delete(p.locked, id); len(p.locked) == 0 {
+		blocked := p.blocked
+		p.blocked = nil
+		s.resume(c, blocked)
+	}
+}
+
+func (s *server) escrowLog(id model.Txn) []change {
+	var log []change
+	pending := s.record(id).pending
+	for _, item := range slices.Sorted(maps.Keys(pending)) {
+		log = append(log, change{item, pending[item]})
+	}
+	return log
+}
+
+func (s *server) decide(c *model.Context, r *round) {
+	r.confirmed, r.results = true, 0
+	s.SendAll(c, r.escrows, escrowDecision{r.op.Ticket.ID, r.committing})
+}
+
+func (s *server) addReply(c *model.Context, id model.Txn) {
+	r := s.rounds[id]
+	switch r.results++; {
+	case r.results < len(r.escrows):
+	case r.confirmed:
+		delete(s.rounds, id)
+		s.acknowledge(c, r.op.Ticket, r.committing)
+	default:
+		if len(r.escrows) > 1 {
+			c.Mark(escrowsCommitted)
+		}
+		s.decide(c, r)
+	}
+}
+
+// takeLog takes over an escrow log with its PC_LOCKs. It must not wait for an NPC_LOCK,
+// whose holder may be waiting for those very locks. So it refuses, and the log stays
+// where it is, to end by two-phase commit.
+func (s *server) takeLog(c *model.Context, id model.Txn, log []change) bool {
+	if slices.ContainsFunc(log, func(ch change) bool { return s.copies[ch.Item].held() }) {
+		c.Mark(transferRefused)
+		return false
+	}
+	c.Mark(logTransferred)
+	for _, ch := range log {
+		s.record(id).pending[ch.Item], s.copies[ch.Item].locked[id] = ch.Delta, true
+	}
+	return true
+}
+
+func (s *server) dropLog(c *model.Context, id model.Txn) {
+	for _, ch := range s.escrowLog(id) {
+		s.settle(c, hostIsSilent{id, ch.Item})
+		s.unlockPC(c, id, ch.Item)
+	}
+}
+
+// noteEscrow notes that the site that served a request has an escrow log.
+func (m *mobile) noteEscrow(t ticket) {
+	if m.algorithm != reserving {
+		m.txn.escrows = including(m.txn.escrows, m.nearby[t.Via])
+	}
+}
+
+// fetchLog has the escrow log follow a mobile that has come near another site.
+func (m *mobile) fetchLog(c *model.Context) {
+	here := m.nearby[c.Station()]
+	if here == "" || here == m.txn.near {
+		return
+	}
+	m.txn.near = here
+	for _, site := range slices.Backward(m.txn.escrows) {
+		if site != here {
+			m.submit(c, transfer{m.nextTicket(c), site})
+			return
+		}
+	}
+}
+
+func including(all []model.Addr, one model.Addr) []model.Addr {
+	if slices.Contains(all, one) {
+		return all
+	}
+	return append(all, one)
+}

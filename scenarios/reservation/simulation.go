@@ -1,0 +1,195 @@
+package reservation
+
+import (
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/onecopy-dev/onecopy/checker/sim"
+	"github.com/onecopy-dev/onecopy/model"
+	"github.com/onecopy-dev/onecopy/scenarios"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/workload"
+)
+
+// ample is how far each copy starts from its bounds, so that nothing is repartitioned.
+const ample = 1 << 24
+
+// simulationParams has the defaults that differ between the experiments as arguments.
+func simulationParams(servers, pcSize, npcSize string) []scenarios.Param {
+	return []scenarios.Param{
+		algorithmParam(),
+		{Name: "N", Doc: "data servers, one to a cell", Default: servers, Min: 2, Max: 64},
+		{Name: "p", Doc: "partitioned copies of each item", Default: servers, Min: 2, Max: 64},
+		{Name: "m", Doc: "chance that a host moves to another cell after an operation", Default: "0.5", Max: 1, Real: true},
+		{Name: "xi", Doc: "npc-operations for each pc-operation", Default: "0.05", Max: 100, Real: true},
+		{Name: "lambda_pc", Doc: "pc-transactions a second", Default: "5", Min: 0.001, Max: 1000, Real: true},
+		{Name: "n_pc", Doc: "operations of a pc-transaction", Default: pcSize, Min: 1, Max: 100},
+		{Name: "n_npc", Doc: "operations of an npc-transaction", Default: npcSize, Min: 1, Max: 100},
+		{Name: "termination", Doc: "how a server of RES aborts a transaction", Default: string(never), Choices: []string{string(never), string(allCopy), string(byProxy)}},
+		{Name: "items", Doc: "partitioned data items", Default: "100", Min: 1, Max: 5000},
+		{Name: "mobiles", Doc: "mobile hosts that start in each cell", Default: "5", Min: 1, Max: 100},
+		{Name: "delay", Doc: "seconds that any message takes", Default: "0.005", Max: 1, Real: true},
+		{Name: "duration", Doc: "seconds for which transactions arrive", Default: "300", Min: 1, Max: 100_000, Real: true},
+	}
+}
+
+func validateSimulation(v scenarios.Values) error {
+	s := settingOf(v)
+	switch operations := s.pcRate * float64(s.pcSize) * (1 + v.Float("xi")) * v.Float("duration"); {
+	case s.copies > s.servers:
+		return errors.New("p must not be above N")
+	case max(s.pcSize, s.npcSize) > v.Int("items"):
+		return errors.New("n_pc and n_npc must not be above items")
+	case operations*float64(s.copies) > 2e6:
+		return errors.New("a run would have over two million operations, times p; lower duration or lambda_pc")
+	}
+	return validateTermination(v)
+}
+
+// simulation lets transactions arrive for the duration, and then lets them and any votes
+// on them end, so that every message is counted with its transaction.
+func simulation(v scenarios.Values) sim.Simulation {
+	s, duration, delay := settingOf(v), v.Seconds("duration"), v.Seconds("delay")
+	servers, items := workload.Names[model.Addr]("server", s.servers), workload.Names("x", v.Int("items"))
+	mobiles := workload.Names[model.Addr]("mobile", s.servers*v.Int("mobiles"))
+	// With its two repairs that cost no message, RES neither deadlocks nor releases twice.
+	cfg := config{algorithm: s.algorithm, termination: termination(v["termination"]), inOrder: true, leaveToAsker: true}
+	cfg.place(servers, s.copies)
+
+	return sim.Simulation{Duration: duration + 2*patience, Build: func(run *sim.Run) sim.World {
+		t, bound := &tally{free: map[ticket]bool{}}, ample*len(cfg.sites)
+		net := model.Network{
+			Nodes: map[model.Addr]model.Node{}, Links: model.FIFO | model.Reliable,
+			Cells:      model.Cells{Stations: servers, Mobiles: map[model.Addr]model.Addr{}},
+			Properties: []model.Property[model.View]{sites(cfg.sites).constraint(items, -bound, bound), model.Serializable()},
+		}
+		for _, addr := range servers {
+			net.Nodes[addr] = &countedServer{newServer(cfg, addr, items, partition{lower: -ample, upper: ample}), t}
+		}
+		for i, addr := range mobiles {
+			net.Nodes[addr], net.Cells.Mobiles[addr] = &traveller{mobile: mobile{config: cfg}, run: run, cells: servers}, servers[i%len(servers)]
+		}
+		arrive := func(a *account, npc bool) func() {
+			return func() {
+				a.arrived++
+				run.Tell(mobiles[run.Rand().IntN(len(mobiles))], s.plan(run.Rand(), items, npc))
+			}
+		}
+		poisson(run, s.pcRate, duration, arrive(&t.pc, false))
+		poisson(run, s.npcRate, duration, arrive(&t.npc, true))
+		return sim.World{
+			Network: net,
+			Route:   func(_, _ model.Addr, _ any) sim.Route { return sim.Route{Delay: delay} },
+			Ended:   func(id model.Txn, _ bool, _ time.Duration) { t.of(id).ended++ },
+			Finish:  func(metrics map[string]float64) { s.report(metrics, t, duration.Seconds()) },
+		}
+	}}
+}
+
+// poisson calls arrive at a rate for each second, until a time.
+func poisson(run *sim.Run, rate float64, until time.Duration, arrive func()) {
+	if gap := run.Rand().ExpFloat64() / rate; gap < (until - run.Now()).Seconds() {
+		run.After(sim.Work{Time: time.Duration(gap * float64(time.Second))}, func() {
+			arrive()
+			poisson(run, rate, until, arrive)
+		})
+	}
+}
+
+func (s setting) report(metrics map[string]float64, t *tally, seconds float64) {
+	// The equations get the transactions that the run had, and not their expected number.
+	predicted, counted := s.predict(t.pc.ended, t.npc.ended), t.pc.paper+t.npc.paper
+	metrics["equation"], metrics["paper"], metrics["wire"] = predicted/seconds, counted/seconds, (t.pc.wire+t.npc.wire)/seconds
+	metrics["unfinished"] = t.pc.arrived + t.npc.arrived - t.pc.ended - t.npc.ended
+	if predicted > 0 {
+		metrics["paper_over_equation"] = counted / predicted
+	}
+	if ops := t.pc.ended * float64(s.pcSize); ops > 0 {
+		metrics["paper_per_pc_operation"], metrics["wire_per_pc_operation"] = t.pc.paper/ops, t.pc.wire/ops
+	}
+	if ops := t.npc.ended * float64(s.npcSize); ops > 0 {
+		metrics["paper_per_npc_operation"], metrics["wire_per_npc_operation"] = t.npc.paper/ops, t.npc.wire/ops
+	}
+}
+
+// A step is an operation on Item, a move by so many cells, or else the commit.
+type step struct {
+	Item  string
+	NPC   bool
+	Delta int
+	Hop   int
+}
+
+// plan draws a whole transaction as it arrives, so that a seed gives every algorithm the
+// same ones. Items are taken in order, as the paper has nothing to break a deadlock.
+func (s setting) plan(r *rand.Rand, items []string, npc bool) []step {
+	size := s.pcSize
+	if npc {
+		size = s.npcSize
+	}
+	var picked []int
+	for len(picked) < size {
+		if i := r.IntN(len(items)); !slices.Contains(picked, i) {
+			picked = append(picked, i)
+		}
+	}
+	slices.Sort(picked)
+	var steps []step
+	for _, i := range picked {
+		steps = append(steps, step{Item: items[i], NPC: npc, Delta: 1 - 2*r.IntN(2)})
+		if hop := 1 + r.IntN(s.servers-1); r.Float64() < s.mobility {
+			steps = append(steps, step{Hop: hop})
+		}
+	}
+	return append(steps, step{})
+}
+
+// A traveller is a mobile that follows the plans that it is told, one after another.
+type traveller struct {
+	mobile
+	run   *sim.Run `onecopy:"opaque"`
+	cells []model.Addr
+	steps []step
+	begun int
+}
+
+func (t *traveller) Handle(c *model.Context, from model.Addr, msg any) {
+	switch m := msg.(type) {
+	case []step:
+		t.steps = append(t.steps, m...)
+	case userActs:
+		t.take(c, t.steps[0])
+		t.steps = t.steps[1:]
+	default:
+		t.mobile.Handle(c, from, msg)
+	}
+	if t.txn.waiting == nil && len(t.steps) > 0 {
+		c.SetTimer(userActs{}, thinkTime)
+	} else {
+		c.CancelTimer(userActs{})
+	}
+}
+
+func (t *traveller) take(c *model.Context, s step) {
+	if !t.running() {
+		t.begun++
+		id := model.Txn{Node: c.Self(), Name: pcPrefix + strconv.Itoa(t.begun)}
+		if s.NPC {
+			id.Name = npcPrefix + strconv.Itoa(t.begun)
+		}
+		c.Begin(id)
+		t.begin(c, id, s.NPC)
+	}
+	switch {
+	case s.Hop > 0:
+		t.run.Move(c.Self(), t.cells[(slices.Index(t.cells, c.Station())+s.Hop)%len(t.cells)])
+	case s.Item == "":
+		t.end(c, !t.txn.failed)
+	case s.NPC: // it halves, which no bound forbids
+		t.submit(c, npcOperation{Ticket: t.nextTicket(c), Item: s.Item})
+	default:
+		t.submit(c, pcOperation{t.nextTicket(c), change{s.Item, s.Delta}, t.txn.proxy})
+	}
+}

@@ -1,0 +1,89 @@
+package reservation
+
+import (
+	"strings"
+
+	"github.com/onecopy-dev/onecopy/model"
+)
+
+// A tally counts the transactions of one run, and the messages among its servers.
+type tally struct {
+	pc, npc account
+	// free has the requests whose acknowledgement the paper does not count.
+	free map[ticket]bool
+}
+
+// An account is for one kind of transaction. Messages are counted twice over: those that
+// one server sends to another, and those that section 5.1 charges for.
+type account struct{ arrived, ended, wire, paper float64 }
+
+// The first letter of a transaction's name gives its kind.
+const pcPrefix, npcPrefix = "T", "N"
+
+func (t *tally) of(id model.Txn) *account {
+	if strings.HasPrefix(id.Name, npcPrefix) {
+		return &t.npc
+	}
+	return &t.pc
+}
+
+// A countedServer is a server in a simulation.
+type countedServer struct {
+	server
+	tally *tally `onecopy:"opaque"`
+}
+
+func (s *countedServer) Handle(c *model.Context, from model.Addr, msg any) {
+	s.Run(c, from, msg, func(c *model.Context, from model.Addr, msg any) {
+		if _, wired := s.nearby[from]; wired {
+			s.charge(msg, from != c.Self())
+		}
+		s.handle(c, from, msg)
+	})
+}
+
+// charge counts a message that a server has from another, or from itself.
+func (s *countedServer) charge(msg any, remote bool) {
+	wire := 0.0
+	if remote {
+		wire = 1
+	}
+	t := s.tally
+	to, paper := &t.pc, wire
+	switch m := msg.(type) {
+	case npcOperation, npcEnd:
+		to = &t.npc
+	// The paper charges for each of the p copies, even if one is the coordinator's own.
+	case npcIntend, npcConfirm, npcLock, npcPrepare, npcResult:
+		to, paper = &t.npc, 1
+	case npcDecision: // with an acknowledgement, which reliable links let the nodes omit
+		to, paper = &t.npc, 2
+	case pcLocks:
+		if to, paper = &t.npc, 1; !m.First { // it assumes that nothing conflicts
+			paper = 0
+		}
+	// It assumes that a transaction ends at a server that has the copies.
+	case pcEnd:
+		paper = t.waive(m.Ticket)
+	case escrowEnd:
+		paper = t.waive(m.Ticket)
+	case transfer:
+		paper = t.waive(m.Ticket)
+	case ack:
+		if to = t.of(m.Ticket.ID); t.free[m.Ticket] {
+			paper = 0
+			delete(t.free, m.Ticket)
+		}
+	case abortRequest, vote, abortDecision, proxyRequest, proxyVote: // it has no term for these
+		paper = 0
+	}
+	if s.algorithm == central { // equation (5) has just what goes on the wire
+		paper = wire
+	}
+	to.wire, to.paper = to.wire+wire, to.paper+paper
+}
+
+func (t *tally) waive(request ticket) float64 {
+	t.free[request] = true
+	return 0
+}
