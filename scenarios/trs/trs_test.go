@@ -23,8 +23,8 @@ func modelOf(t *testing.T, set scenarios.Values) model.Model {
 func TestClaims(t *testing.T) {
 	results := claimtest.Verify(t, Scenario(), map[string]int64{
 		"theorem-4.1": 14_327_346, "mobile-update": 2_139_633, "two-owners": 122_080, "invalidation": 357_251, "in-between": 350_120,
-		"no-cache-update": 364_157, "partition": 1_687_855, "partition-owners": 1_061_559, "locks": 1_078_046,
-		"locks-end": 1_189_790, "locks-early": 215_761, "gap-repaired": 4_617_035, "overtaken-repaired": 854_283,
+		"no-cache-update": 364_157, "partition": 1_687_855, "partition-owners": 1_061_559, "locks": 1_069_912,
+		"locks-end": 1_154_226, "locks-early": 215_761, "gap-repaired": 4_617_035, "overtaken-repaired": 854_283,
 		"queries-end": 488_551, "results-arrive": 854_138, "stepwise": 914_132, "on-demand": 756_994, "stepwise-ends": 303_932,
 	})
 	for _, witness := range []string{cacheHit, cacheMiss, cachePurged, commitAfterHandoff} {

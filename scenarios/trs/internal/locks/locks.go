@@ -3,11 +3,9 @@
 package locks
 
 import (
-	"slices"
 	"time"
 
 	"github.com/onecopy-dev/onecopy/model"
-	"github.com/onecopy-dev/onecopy/scenarios/internal/workload"
 )
 
 // From a client to its station.
@@ -52,12 +50,6 @@ type (
 	expiry       struct{ ID model.Txn }
 )
 
-// A search ignores these durations.
-const (
-	thinkTime   = 10 * time.Millisecond
-	lockTimeout = time.Second
-)
-
 // The mutants.
 const (
 	LockOne     = "lock-one"     // a write locks only the local copy
@@ -72,54 +64,25 @@ const (
 	remoteLocks = "commit with locks at another station"
 )
 
-// A Source is a kind of transaction that a client may submit.
-type Source struct {
-	Kind     string
-	Quota    workload.Quota
-	Writable []string
-}
-
-// A Setting describes the hosts and what they may do.
-type Setting struct {
-	Cells   model.Cells
-	Objects []string
-	// Sources is by mobile, and by station for the users of the fixed network.
-	Sources map[model.Addr][]Source
-	Wired   model.Link
-	Faults  model.Faults
-	Mutant  string
-}
-
-// Network returns the scheme, with the properties "serializable" and "no-deadlock".
-func Network(s Setting) model.Network {
-	stations := s.Cells.Stations
-	net := model.Network{
-		Nodes: map[model.Addr]model.Node{}, Cells: s.Cells, Faults: s.Faults,
+// network returns the stations and their clients, with the property "serializable".
+// user wraps the client of a mobile, or that of the fixed network at a station.
+func network(cells model.Cells, wired model.Link, timeout time.Duration, mutant string, user func(host model.Addr, m client) model.Node) model.Network {
+	nodes := map[model.Addr]model.Node{}
+	for _, at := range cells.Stations {
+		nodes[at] = &station{stations: cells.Stations, timeout: timeout, mutant: mutant}
+		nodes["user-of-"+at] = user(at, client{stations: cells.Stations, timeout: timeout, home: at})
+	}
+	for mobile := range cells.Mobiles {
+		nodes[mobile] = user(mobile, client{stations: cells.Stations, timeout: timeout})
+	}
+	return model.Network{
+		Nodes: nodes, Cells: cells,
 		LinkBetween: func(from, to model.Addr) model.Link {
-			if s.Cells.Mobiles[from]+s.Cells.Mobiles[to] == "" {
-				return s.Wired
+			if cells.Mobiles[from] == "" && cells.Mobiles[to] == "" {
+				return wired
 			}
 			return model.FIFO | model.Reliable
 		},
-		Properties: []model.Property[model.View]{
-			model.Serializable(),
-			model.NoDeadlock(func(v model.View) bool {
-				return !slices.ContainsFunc(stations, func(at model.Addr) bool { return len(v.Node(at).(*station).parts) > 0 })
-			}),
-		},
+		Properties: []model.Property[model.View]{model.Serializable()},
 	}
-	if s.Mutant == "none" {
-		net.Properties = append(net.Properties, model.Happens(timedOut), model.Happens(poweredOff))
-		if s.Faults.Handoffs > 0 {
-			net.Properties = append(net.Properties, model.Happens(remoteLocks))
-		}
-	}
-	for _, at := range stations {
-		net.Nodes[at] = &station{stations: stations, mutant: s.Mutant}
-		net.Nodes["user-of-"+at] = &client{stations: stations, objects: s.Objects, home: at, sources: s.Sources[at]}
-	}
-	for mobile := range s.Cells.Mobiles {
-		net.Nodes[mobile] = &client{stations: stations, objects: s.Objects, sources: s.Sources[mobile]}
-	}
-	return net
 }

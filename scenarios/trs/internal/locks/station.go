@@ -1,8 +1,7 @@
 package locks
 
 import (
-	"maps"
-	"slices"
+	"time"
 
 	"github.com/onecopy-dev/onecopy/model"
 	"github.com/onecopy-dev/onecopy/scenarios/internal/post"
@@ -12,18 +11,13 @@ import (
 type station struct {
 	post.Office
 	stations []model.Addr
+	timeout  time.Duration
 	mutant   string
 
+	table
 	db     map[string]model.Txn
-	parts  map[model.Txn]*part
-	queue  []lockRequest
 	ended  map[model.Txn]bool
 	rounds map[model.Txn]*round
-}
-
-// A part is what a transaction holds at one station.
-type part struct {
-	exclusive map[string]bool // of each lock
 }
 
 // A round collects the stations' answers to an operation, or their votes on a commit.
@@ -61,19 +55,18 @@ func (s *station) handle(c *model.Context, from model.Addr, msg any) {
 			s.Send(c, from, answer{m.Op.ID, false})
 			return
 		}
-		if s.parts[m.Op.ID] == nil {
-			s.parts[m.Op.ID] = &part{exclusive: map[string]bool{}}
+		if s.mutant != NoTimeout {
+			c.SetTimeout(expiry{m.Op.ID}, s.timeout)
 		}
-		if s.queue = append(s.queue, m); s.mutant != NoTimeout {
-			c.SetTimeout(expiry{m.Op.ID}, lockTimeout)
+		if s.acquire(m) {
+			s.serve(c, m)
 		}
-		s.grant(c)
 	case voteRequest:
-		p := s.parts[m.ID]
+		_, stands := s.parts[m.ID]
 		if s.mutant != ExpireVoted {
 			c.CancelTimer(expiry(m)) // it must now keep the locks until the decision
 		}
-		s.Send(c, from, answer{m.ID, p != nil || s.mutant == NoVote})
+		s.Send(c, from, answer{m.ID, stands || s.mutant == NoVote})
 	case expiry:
 		c.Mark(timedOut)
 		s.end(c, decision{ID: m.ID})
@@ -100,41 +93,33 @@ func (s *station) count(c *model.Context, a answer) {
 	s.SendAll(c, s.stations, decision{a.ID, !r.failed})
 }
 
-// grant serves the waiting requests that conflict with no lock.
-func (s *station) grant(c *model.Context) {
-	s.queue = slices.DeleteFunc(s.queue, func(r lockRequest) bool {
-		op := r.Op
-		for id, p := range s.parts {
-			if exclusive, held := p.exclusive[op.Object]; held && id != op.ID && (exclusive || op.Write) {
-				return false
-			}
-		}
-		if s.parts[op.ID].exclusive[op.Object] = op.Write; r.Via == c.Self() {
-			c.Read(op.ID, op.Object, s.db[op.Object])
-		}
-		s.Send(c, r.Via, answer{op.ID, true})
-		return true
-	})
+// serve answers a request whose lock is granted.
+func (s *station) serve(c *model.Context, r lockRequest) {
+	if r.Via == c.Self() {
+		c.Read(r.Op.ID, r.Op.Object, s.db[r.Op.Object])
+	}
+	s.Send(c, r.Via, answer{r.Op.ID, true})
 }
 
 // end releases a transaction's locks here, and refuses it any more.
 func (s *station) end(c *model.Context, d decision) {
-	if p := s.parts[d.ID]; p != nil && d.Commit {
-		for _, name := range slices.Sorted(maps.Keys(p.exclusive)) {
-			if p.exclusive[name] {
-				c.Write(d.ID, name)
-				s.db[name] = d.ID
-			}
+	s.ended[d.ID] = true
+	part, known := s.parts[d.ID]
+	if !known {
+		return
+	}
+	for _, lock := range part {
+		if d.Commit && lock.held && lock.write {
+			c.Write(d.ID, lock.object)
+			s.db[lock.object] = d.ID
 		}
 	}
-	delete(s.parts, d.ID)
-	s.ended[d.ID] = true
 	c.CancelTimer(expiry{d.ID})
-	s.queue = slices.DeleteFunc(s.queue, func(r lockRequest) bool {
-		if r.Op.ID == d.ID {
-			s.Send(c, r.Via, answer{d.ID, false})
-		}
-		return r.Op.ID == d.ID
-	})
-	s.grant(c)
+	refused, granted := s.release(d.ID)
+	for _, r := range refused {
+		s.Send(c, r.Via, answer{d.ID, false})
+	}
+	for _, r := range granted {
+		s.serve(c, r)
+	}
 }

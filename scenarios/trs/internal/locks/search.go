@@ -1,0 +1,101 @@
+package locks
+
+import (
+	"slices"
+	"time"
+
+	"github.com/onecopy-dev/onecopy/model"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/workload"
+)
+
+// A search ignores durations.
+const anyTime = time.Second
+
+// A Source is a kind of transaction that a client may submit.
+type Source struct {
+	Kind     string
+	Quota    workload.Quota
+	Writable []string
+}
+
+// A Setting describes the hosts and what they may do.
+type Setting struct {
+	Cells   model.Cells
+	Objects []string
+	// Sources is by mobile, and by station for the users of the fixed network.
+	Sources map[model.Addr][]Source
+	Wired   model.Link
+	Faults  model.Faults
+	Mutant  string
+}
+
+// Network returns the scheme for a search, with the properties "serializable" and "no-deadlock".
+func Network(s Setting) model.Network {
+	net := network(s.Cells, s.Wired, anyTime, s.Mutant, func(host model.Addr, m client) model.Node {
+		return &chooser{client: m, objects: s.Objects, sources: s.Sources[host]}
+	})
+	net.Faults = s.Faults
+	net.Properties = append(net.Properties, model.NoDeadlock(func(v model.View) bool {
+		return !slices.ContainsFunc(s.Cells.Stations, func(at model.Addr) bool { return len(v.Node(at).(*station).parts) > 0 })
+	}))
+	if s.Mutant == "none" {
+		net.Properties = append(net.Properties, model.Happens(timedOut), model.Happens(poweredOff))
+		if s.Faults.Handoffs > 0 {
+			net.Properties = append(net.Properties, model.Happens(remoteLocks))
+		}
+	}
+	return net
+}
+
+// A chooser is a client whose transactions the search chooses.
+type chooser struct {
+	client
+	objects []string
+	sources []Source
+
+	writable, touched []string // by the running transaction
+}
+
+func (m *chooser) Handle(c *model.Context, from model.Addr, msg any) {
+	if msg == (userActs{}) {
+		m.act(c)
+	} else {
+		m.client.Handle(c, from, msg)
+	}
+	if !m.running() {
+		m.writable, m.touched = nil, nil
+	}
+	if !m.txn.waiting && m.station(c) != "" && (m.running() || len(m.ready()) > 0) {
+		c.SetTimer(userActs{}, anyTime)
+	} else {
+		c.CancelTimer(userActs{})
+	}
+}
+
+func (m *chooser) ready() []*Source {
+	var ready []*Source
+	for i := range m.sources {
+		if m.sources[i].Quota.Left() {
+			ready = append(ready, &m.sources[i])
+		}
+	}
+	return ready
+}
+
+func (m *chooser) act(c *model.Context) {
+	switch {
+	case !m.running():
+		source := workload.OneOf(c, m.ready())
+		m.begin(source.Quota.Next(c, source.Kind))
+		m.writable = source.Writable
+	case m.mobile() && c.Choose(2) == 1:
+		m.powerOff(c)
+		return
+	case len(m.touched) == len(m.objects) || c.Choose(2) == 1:
+		m.commit(c)
+		return
+	}
+	name := workload.OneOf(c, slices.DeleteFunc(slices.Clone(m.objects), func(name string) bool { return slices.Contains(m.touched, name) }))
+	m.touched = slices.Sorted(slices.Values(append(m.touched, name)))
+	m.request(c, name, slices.Contains(m.writable, name) && c.Choose(2) == 1)
+}
