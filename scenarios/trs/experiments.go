@@ -1,5 +1,107 @@
 package trs
 
-import "github.com/onecopy-dev/onecopy/scenarios"
+import (
+	"fmt"
+	"strings"
 
-func experiments() []scenarios.Experiment { return nil }
+	"github.com/onecopy-dev/onecopy/scenarios"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
+)
+
+// experiments returns those of 6.2.2. Each sets what its table changes of [simulationParams].
+func experiments() []scenarios.Experiment {
+	usual := []string{utilization, roResponseTime, roCommitRatio, rwResponseTime}
+	reliability := func(prob string) scenarios.Sweep {
+		series := seriesOf("collection_period", "collection %s s", "0 0.3 0.4 0.5")
+		return overMobiles(also(series, "connect_prob", prob), utilization, roResponseTime, roCommitRatio, throughput)
+	}
+	patterns := func(prob string) scenarios.Sweep {
+		series := []scenarios.Series{named("has_popular", hasPopular), named("in_between", inBetween), named("no_popular", noPopular)}
+		return overMobiles(also(series, "rw_prob", prob), utilization, roResponseTime, roCommitRatio, throughput, cacheHitRatio, rwResponseTime)
+	}
+	return []scenarios.Experiment{
+		experiment("1", "The length of the TRS period", periodStatements(),
+			overMobiles(seriesOf("trs_period", "period %s s", "1 1.2 1.5 1.8"), usual...)),
+		experiment("2", "The reliability of the wireless channels", reliabilityStatements(),
+			overMobiles(seriesOf("connect_prob", "connect_prob %s", "0.75 0.85 0.95"), roResponseTime, roCommitRatio, rwResponseTime, rwCommitRatio)),
+		experiment("3", "The rate of public transactions at fixed hosts", updateRateStatements(), scenarios.Sweep{
+			Param: "pub_arr_time", Label: "Time between public transactions at a fixed host (s)", Values: strings.Fields("1 2 3 4 5 6 7 9"),
+			Series: seriesOf("write_prob", "write_prob %s", "0.5 1"), Plots: plotsOf(append(usual, cacheHitRatio, notificationTime)...),
+		}),
+		experiment("4", "The time that a global batch takes", batchStatements(), overMobiles([]scenarios.Series{
+			named("0.4 to 0.8 periods", fastBatches), named("0.6 to 1 periods", timelyBatches), named("0.8 to 1.2 periods", slowBatches),
+		}, usual...)),
+		experiment("5", "The length of the collection period", collectionStatements(), reliability("0.95"), reliability("0.85"), reliability("1")),
+		experiment("6", "Patterns of access", accessStatements(), patterns("0.1"), patterns("0.2")),
+		experiment("7", "Cache update against invalidation", invalidationStatements(), overMobiles([]scenarios.Series{
+			named("Invalidation", invalidation), named("In-between", hasPopular), named("Update", inBetween),
+		}, utilization, roResponseTime, cacheHitRatio, rwResponseTime)),
+		experiment("8", "The rate of handoffs", handoffStatements(),
+			overMobiles(seriesOf("hand_off", "every %s s", "500 1000 2000"), utilization, roResponseTime, rwResponseTime, throughput)),
+		experiment("9", "The skew of the fixed hosts' clocks", skewStatements(),
+			overMobiles(seriesOf("clock_skew", "skew %s s", "0 0.003 0.005 0.007 0.009"), utilization, roResponseTime, rwResponseTime, throughput)),
+	}
+}
+
+// The variants of experiments 4, 6 and 7.
+const (
+	fastBatches   = "l_batch_time=0.4 u_batch_time=0.8"
+	timelyBatches = "l_batch_time=0.6 u_batch_time=1"
+	slowBatches   = "l_batch_time=0.8 u_batch_time=1.2"
+
+	hasPopular   = "access=popular notifications=popular"
+	inBetween    = "access=popular notifications=values"
+	noPopular    = "access=uniform notifications=values"
+	invalidation = "access=popular notifications=ids"
+)
+
+func experiment(name, summary string, statements []scenarios.Statement, sweeps ...scenarios.Sweep) scenarios.Experiment {
+	return scenarios.Experiment{
+		Name: name, Summary: summary, Params: simulationParams(nil), Validate: validateSimulation, Build: simulation,
+		Replications: 5, Quick: claim.Values("warmup=6 simtime=30"), Sweeps: sweeps, Statements: statements,
+	}
+}
+
+func overMobiles(series []scenarios.Series, metrics ...string) scenarios.Sweep {
+	return scenarios.Sweep{Param: "mobile_no", Label: "Mobile hosts", Values: strings.Fields("10 100 200 400 800"), Series: series, Plots: plotsOf(metrics...)}
+}
+
+func named(label, set string) scenarios.Series {
+	return scenarios.Series{Label: label, Set: claim.Values(set)}
+}
+
+// seriesOf returns a series for each of some values of a parameter.
+func seriesOf(param, format, values string) []scenarios.Series {
+	var series []scenarios.Series
+	for value := range strings.FieldsSeq(values) {
+		series = append(series, named(fmt.Sprintf(format, value), param+"="+value))
+	}
+	return series
+}
+
+// also sets one more parameter in each series.
+func also(series []scenarios.Series, param, value string) []scenarios.Series {
+	for i := range series {
+		series[i].Label += ", " + param + " " + value
+		series[i].Set[param] = value
+	}
+	return series
+}
+
+func plotsOf(metrics ...string) []scenarios.Plot {
+	labels := map[string]string{
+		utilization:      "Utilization of the channels (share of time)",
+		throughput:       "Throughput (commits/s)",
+		roResponseTime:   "Read-only response time (s)",
+		rwResponseTime:   "R/W response time (s)",
+		roCommitRatio:    "Read-only commit ratio",
+		rwCommitRatio:    "R/W commit ratio",
+		cacheHitRatio:    "Cache hit ratio",
+		notificationTime: "Time to send a notification (s)",
+	}
+	plots := make([]scenarios.Plot, len(metrics))
+	for i, metric := range metrics {
+		plots[i] = scenarios.Plot{Metric: metric, Label: labels[metric]}
+	}
+	return plots
+}
