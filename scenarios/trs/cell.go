@@ -1,6 +1,7 @@
 package trs
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -94,8 +95,8 @@ func (s *station) agrees(mobileTime moment, viewID string) bool {
 
 // versionForMiss is the version that the batch now running reads (4.1.3).
 func (s *station) versionForMiss(name string) model.Txn {
-	if latest, ok := s.own[name]; ok && s.mutant == latestOwn {
-		return latest
+	if s.mutant == latestOwn {
+		return cmp.Or(s.own[name], s.db[name])
 	}
 	return s.db[name]
 }

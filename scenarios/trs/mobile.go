@@ -124,6 +124,9 @@ func (m *mobile) notified(c *model.Context, u *notification) {
 
 // wanted returns the objects that running transactions have yet to read.
 func (m *mobile) wanted() []string {
+	if len(m.running) == 0 {
+		return nil
+	}
 	var names []string
 	for _, t := range m.running {
 		names = append(names, t.unread...)
@@ -134,7 +137,7 @@ func (m *mobile) wanted() []string {
 func (m *mobile) cacheWanted(data versionList, evict bool) {
 	for _, name := range m.wanted() {
 		if i, found := lru.Find(data, name); found && (evict || !m.cache.Full()) {
-			m.cache.Put(name, data[i].Version)
+			m.cache.Put(name, data[i].Version())
 		}
 	}
 }
@@ -142,8 +145,9 @@ func (m *mobile) cacheWanted(data versionList, evict bool) {
 // cacheReply caches all of a reply. That may be more than fits, as it serves the whole
 // cell, so what the running transactions want goes in last.
 func (m *mobile) cacheReply(data versionList) {
-	var last versionList
-	for _, name := range m.wanted() {
+	wanted := m.wanted()
+	last := make(versionList, 0, len(wanted))
+	for _, name := range wanted {
 		if i, found := lru.Find(data, name); found {
 			last = append(last, data[i])
 		} else if version, cached := m.cache.Get(name); cached {
@@ -152,7 +156,7 @@ func (m *mobile) cacheReply(data versionList) {
 	}
 	m.cache.PutAll(data)
 	for _, e := range last {
-		m.cache.Put(e.Name, e.Version)
+		m.cache.Put(e.Name(), e.Version())
 	}
 }
 

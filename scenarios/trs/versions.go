@@ -18,14 +18,14 @@ type versions map[string]model.Txn
 type versionList []lru.Entry[model.Txn]
 
 func (l *versionList) add(name string, version model.Txn) {
-	*l = append(*l, lru.Entry[model.Txn]{Name: name, Version: version})
+	*l = append(*l, lru.NewEntry(name, version))
 }
 
 // String writes the list as a trace writes a map.
 func (l versionList) String() string {
 	texts := make([]string, len(l))
 	for i, e := range l {
-		texts[i] = fmt.Sprintf("%q: %v", e.Name, e.Version)
+		texts[i] = fmt.Sprintf("%q: %v", e.Name(), e.Version())
 	}
 	return "{" + strings.Join(texts, ", ") + "}"
 }

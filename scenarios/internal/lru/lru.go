@@ -13,12 +13,6 @@ type Cache[V any] struct {
 	entries []Entry[V] // the least recently used first
 }
 
-// An Entry is the version of an object.
-type Entry[V any] struct {
-	Name    string
-	Version V
-}
-
 // New returns an empty cache with room for size of a database's objects.
 func New[V any](size, objects int) Cache[V] { return Cache[V]{size: size, roomy: size >= objects} }
 
@@ -35,7 +29,13 @@ func (c *Cache[V]) Clear() { c.entries = c.entries[:0] }
 func (c *Cache[V]) Has(name string) bool { return c.index(name) >= 0 }
 
 func (c *Cache[V]) index(name string) int {
-	return slices.IndexFunc(c.entries, func(e Entry[V]) bool { return e.Name == name })
+	head, entries := headOf(name), c.entries
+	for i := len(entries) - 1; i >= 0; i-- {
+		if entries[i].head == head && entries[i].name == name {
+			return i
+		}
+	}
+	return -1
 }
 
 // Purge drops a name, and returns what was cached.
@@ -44,7 +44,7 @@ func (c *Cache[V]) Purge(name string) (version V, cached bool) {
 	if i < 0 {
 		return version, false
 	}
-	version = c.entries[i].Version
+	version = c.entries[i].version
 	c.entries = slices.Delete(c.entries, i, i+1)
 	return version, true
 }
@@ -52,26 +52,38 @@ func (c *Cache[V]) Purge(name string) (version V, cached bool) {
 // PurgeIf drops the stale entries, and reports whether there were any.
 func (c *Cache[V]) PurgeIf(stale func(name string, version V) bool) bool {
 	before := len(c.entries)
-	c.entries = slices.DeleteFunc(c.entries, func(e Entry[V]) bool { return stale(e.Name, e.Version) })
+	c.entries = slices.DeleteFunc(c.entries, func(e Entry[V]) bool { return stale(e.name, e.version) })
 	return len(c.entries) < before
 }
 
 // Put caches a version, in place of the least recently used one if need be.
 func (c *Cache[V]) Put(name string, version V) {
-	if c.Purge(name); c.Full() {
-		c.entries = slices.Delete(c.entries, 0, 1)
+	e, i := NewEntry(name, version), c.index(name)
+	switch {
+	case i >= 0 || c.Full() && !c.roomy:
+		c.entries[max(i, 0)] = e
+		c.use(max(i, 0))
+	case c.roomy:
+		at, _ := Find(c.entries, name)
+		c.entries = slices.Insert(c.entries, at, e)
+	default:
+		c.entries = append(c.entries, e)
 	}
-	at := len(c.entries)
-	if c.roomy {
-		at, _ = Find(c.entries, name)
-	}
-	c.entries = slices.Insert(c.entries, at, Entry[V]{name, version})
 }
 
 // Get counts as a use.
 func (c *Cache[V]) Get(name string) (version V, cached bool) {
-	if version, cached = c.Purge(name); cached {
-		c.Put(name, version)
+	i := c.index(name)
+	if i < 0 {
+		return version, false
 	}
-	return version, cached
+	version = c.entries[i].version
+	c.use(i)
+	return version, true
+}
+
+func (c *Cache[V]) use(i int) {
+	if e := c.entries[i]; !c.roomy {
+		c.entries[i+copy(c.entries[i:], c.entries[i+1:])] = e
+	}
 }
