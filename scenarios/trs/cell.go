@@ -2,7 +2,6 @@ package trs
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/onecopy-dev/onecopy/model"
@@ -107,30 +106,15 @@ func (s *station) decide(t publicTxn) bool {
 	if slices.Contains(s.stations, mobile) {
 		return !t.Aborts
 	}
-	commits := !t.Aborts && (!s.rejectLate || !s.overtaken(t))
-	s.keepResult(mobile, t.Timestamp, commits)
+	overtaken := s.rejectLate && len(s.decided[mobile].after(t.Timestamp)) > 0
+	commits := !t.Aborts && !overtaken
+	s.keepResult(mobile, result{t.Timestamp, commits})
 	return commits
 }
 
-// overtaken reports whether a later transaction of the same mobile has been decided.
-func (s *station) overtaken(t publicTxn) bool {
-	for timestamp := range s.decided[t.ID.Node] {
-		if timestamp > t.Timestamp {
-			return true
-		}
-	}
-	return false
-}
-
-func (s *station) keepResult(mobile model.Addr, timestamp int, commits bool) {
-	add := func(byMobile map[model.Addr]results) {
-		if byMobile[mobile] == nil {
-			byMobile[mobile] = results{}
-		}
-		byMobile[mobile][timestamp] = commits
-	}
-	if add(s.decided); timestamp > s.latestCommitted[mobile] {
-		add(s.results)
+func (s *station) keepResult(mobile model.Addr, r result) {
+	if s.decided[mobile] = s.decided[mobile].with(r); r.Timestamp > s.latestCommitted[mobile] {
+		s.results[mobile] = s.results[mobile].with(r)
 	}
 }
 
@@ -139,8 +123,9 @@ func (s *station) raiseLatestCommitted(mobile model.Addr, timestamp int) bool {
 		return false
 	}
 	s.latestCommitted[mobile] = timestamp
-	maps.DeleteFunc(s.results[mobile], func(t int, _ bool) bool { return t <= timestamp })
-	if len(s.results[mobile]) == 0 {
+	if left := s.results[mobile].after(timestamp); len(left) > 0 {
+		s.results[mobile] = left
+	} else {
 		delete(s.results, mobile)
 	}
 	return true

@@ -58,7 +58,7 @@ const (
 func experiment(name, summary string, statements []scenarios.Statement, sweeps ...scenarios.Sweep) scenarios.Experiment {
 	return scenarios.Experiment{
 		Name: name, Summary: summary, Params: simulationParams(nil), Validate: validateSimulation, Build: simulation,
-		Replications: 5, Quick: claim.Values("warmup=6 simtime=30"), Sweeps: sweeps, Statements: statements,
+		Replications: 5, Quick: claim.Values("warmup=5 simtime=35"), Sweeps: sweeps, Statements: statements,
 	}
 }
 

@@ -29,7 +29,7 @@ type (
 	localBatch struct {
 		Time            moment
 		Txns            []publicTxn
-		Private         versions
+		Private         versionList
 		LatestCommitted map[model.Addr]int
 	}
 	// received says that the sender has the whole global batch at Time (4.1.1).
@@ -63,9 +63,6 @@ type (
 		Version model.Txn
 	}
 )
-
-// results says, by timestamp, whether a mobile's R/W transactions committed.
-type results map[int]bool
 
 // From a mobile to its station; it also sends a publicTxn.
 type (

@@ -1,7 +1,6 @@
 package trs
 
 import (
-	"maps"
 	"slices"
 
 	"github.com/onecopy-dev/onecopy/model"
@@ -20,7 +19,7 @@ type mobile struct {
 	reading    bool     // a stepwise read is under way
 	replied    bool     // the running transactions have had the reply to their miss-set
 	asked      []string // and have since asked for these
-	told       results  // what its user has been told of R/W transactions
+	told       results  // what its user has been told of R/W transactions, with no gaps
 
 	handedOff bool // only for a witness
 }
@@ -99,7 +98,7 @@ func (m *mobile) notified(c *model.Context, u *notification) {
 	if m.mutant != acrossUpdate {
 		m.abortRunning(c) // 4.1.4
 	}
-	m.running, m.collected = append(m.running, m.collected...), nil
+	m.running, m.collected = append(m.running, m.collected...), m.collected[:0]
 	switch {
 	case u.Tp > m.mobileTime && m.mutant != keepCache, otherView, m.contents == nothing: // case two
 		if m.cache.Len() > 0 && otherView {
@@ -127,7 +126,7 @@ func (m *mobile) wanted() []string {
 	if len(m.running) == 0 {
 		return nil
 	}
-	var names []string
+	names := make([]string, 0, len(m.running)*len(m.running[0].unread))
 	for _, t := range m.running {
 		names = append(names, t.unread...)
 	}
@@ -146,12 +145,12 @@ func (m *mobile) cacheWanted(data versionList, evict bool) {
 // cell, so what the running transactions want goes in last.
 func (m *mobile) cacheReply(data versionList) {
 	wanted := m.wanted()
-	last := make(versionList, 0, len(wanted))
+	last := make([]lru.Entry[model.Txn], 0, len(wanted))
 	for _, name := range wanted {
 		if i, found := lru.Find(data, name); found {
 			last = append(last, data[i])
 		} else if version, cached := m.cache.Get(name); cached {
-			last.add(name, version)
+			last = append(last, lru.NewEntry(name, version))
 		}
 	}
 	m.cache.PutAll(data)
@@ -261,7 +260,7 @@ func (m *mobile) abortRunning(c *model.Context) {
 }
 
 func (m *mobile) stopWaiting(c *model.Context) {
-	m.running, m.replied, m.asked = nil, false, nil
+	m.running, m.replied, m.asked = m.running[:0], false, nil
 	c.CancelTimer(channelIsFree{})
 	c.CancelTimer(replyIsLate{})
 	if m.reading {
@@ -276,10 +275,11 @@ func (m *mobile) realize(c *model.Context, known results) {
 	if len(known) == 0 {
 		return
 	}
-	latest := slices.Max(slices.Collect(maps.Keys(known)))
+	latest := known[len(known)-1].Timestamp
 	for timestamp := len(m.told) + 1; timestamp <= latest; timestamp++ {
 		c.Mark(resultRealized)
-		m.told[timestamp] = known[timestamp]
+		at, found := known.find(timestamp)
+		m.told = append(m.told, result{timestamp, found && known[at].Commits})
 	}
 	c.Send(c.Station(), realized{latest})
 }

@@ -27,10 +27,9 @@ func trueResults(cells model.Cells) model.Property[model.View] {
 	return model.Always("true-results", func(v model.View) bool {
 		for _, addr := range cells.Stations {
 			for from, decided := range stationAt(v, addr).decided {
-				for timestamp, told := range mobileAt(v, from).told {
-					if commits, ok := decided[timestamp]; ok && commits != told {
-						return false
-					}
+				told := mobileAt(v, from).told
+				if slices.ContainsFunc(decided, func(r result) bool { return r.Timestamp <= len(told) && told[r.Timestamp-1] != r }) {
+					return false
 				}
 			}
 		}
@@ -66,7 +65,7 @@ func resultsArrive(cells model.Cells) model.Property[model.View] {
 			if s.now < s.periods {
 				return true
 			}
-			_, known := s.results[addr][last]
+			_, known := s.results[addr].find(last)
 			announced = announced && known
 			collected = collected || slices.ContainsFunc(s.next.Txns, func(t publicTxn) bool { return t.ID.Node == addr && t.Timestamp == last })
 		}

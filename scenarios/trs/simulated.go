@@ -71,7 +71,6 @@ type simulatedMobile struct {
 	meters           *meters `onecopy:"opaque"`
 	rwProb           float64
 	queries, updates int
-	settled          int // R/W transactions whose results have been measured
 }
 
 func (m *simulatedMobile) Handle(c *model.Context, from model.Addr, msg any) {
@@ -103,7 +102,7 @@ func (m *simulatedMobile) submitOne(c *model.Context) {
 
 // measureNotified passes a notification on, and measures what it brings.
 func (m *simulatedMobile) measureNotified(c *model.Context, u *notification) {
-	reads := 0
+	told, reads := len(m.told), 0
 	for _, t := range m.collected {
 		reads += len(t.unread)
 	}
@@ -118,9 +117,9 @@ func (m *simulatedMobile) measureNotified(c *model.Context, u *notification) {
 		}
 		m.meters.cacheUsed(reads, misses)
 	}
-	for m.settled < m.updates && m.settled < len(m.told) {
-		if m.settled++; m.told[m.settled] {
-			m.meters.realized(model.Txn{Node: c.Self(), Name: "W" + strconv.Itoa(m.settled)})
+	for _, r := range m.told[told:] {
+		if r.Commits {
+			m.meters.realized(model.Txn{Node: c.Self(), Name: "W" + strconv.Itoa(r.Timestamp)})
 		}
 	}
 }

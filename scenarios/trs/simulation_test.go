@@ -9,6 +9,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/onecopy-dev/onecopy/checker/sim"
+	"github.com/onecopy-dev/onecopy/internal/claimtest"
 	"github.com/onecopy-dev/onecopy/scenarios"
 	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
 )
@@ -25,6 +26,8 @@ func simulate(t testing.TB, set ...string) sim.Result {
 	}
 	return r
 }
+
+func TestExperiments(t *testing.T) { claimtest.Simulate(t, Scenario()) }
 
 func TestOneSeedGivesOneRun(t *testing.T) {
 	const small = "mobile_no=100 simtime=30 warmup=0"

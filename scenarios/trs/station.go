@@ -2,7 +2,6 @@ package trs
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"time"
 
@@ -41,7 +40,7 @@ type globalBatch struct {
 	parts     int // local batches in hand
 	receivers int // stations known to have all of them
 	txns      []publicTxn
-	private   versions
+	private   versionList
 	missed    *viewUpdate // which counts as a part
 }
 
@@ -82,7 +81,8 @@ func (s *station) runLocal(c *model.Context, id model.Txn, reads, writes []strin
 	}
 	for _, name := range writes {
 		c.Write(id, name)
-		s.own[name], s.next.Private[name] = id, id
+		s.own[name] = id
+		s.next.Private.put(name, id)
 	}
 	c.Commit(id)
 }
@@ -97,7 +97,7 @@ func (s *station) endPeriod(c *model.Context) {
 	s.notificationDue = s.mssTime > s.notified
 	var batch localBatch
 	if s.primary(s.viewAt(s.now)) || s.mutant == bothWrite { // if not, all waits for the view update
-		batch, s.next = s.next, localBatch{Private: versions{}, LatestCommitted: map[model.Addr]int{}}
+		batch, s.next = s.next, localBatch{LatestCommitted: map[model.Addr]int{}}
 	}
 	batch.Time = s.now
 	s.sendOthers(c, s.now, batch)
@@ -116,7 +116,7 @@ func (s *station) sendOthers(c *model.Context, t moment, msg any) {
 
 func (s *station) batch(t moment) *globalBatch {
 	if s.batches[t] == nil {
-		s.batches[t] = &globalBatch{private: versions{}}
+		s.batches[t] = new(globalBatch)
 	}
 	return s.batches[t]
 }
@@ -126,12 +126,21 @@ func (s *station) addPart(c *model.Context, part localBatch) {
 		s.raiseLatestCommitted(mobile, timestamp)
 	}
 	b := s.batch(part.Time)
-	maps.Copy(b.private, part.Private)
-	b.txns = append(b.txns, part.Txns...)
-	slices.SortFunc(b.txns, func(a, b publicTxn) int {
-		return cmp.Or(cmp.Compare(a.Timestamp, b.Timestamp), cmp.Compare(a.ID.Node, b.ID.Node))
-	})
+	for _, e := range part.Private {
+		b.private.put(e.Name(), e.Version())
+	}
+	for _, t := range part.Txns {
+		at, _ := slices.BinarySearchFunc(b.txns, t, inTimestampOrder)
+		b.txns = slices.Insert(b.txns, at, t)
+	}
 	s.countPart(c, part.Time)
+}
+
+func inTimestampOrder(a, b publicTxn) int {
+	if a.Timestamp != b.Timestamp {
+		return a.Timestamp - b.Timestamp
+	}
+	return cmp.Compare(a.ID.Node, b.ID.Node)
 }
 
 func (s *station) countPart(c *model.Context, t moment) {
@@ -176,10 +185,10 @@ func (s *station) execute(c *model.Context) {
 		s.catchUp(c, *b.missed)
 		b.missed = nil
 	}
-	for _, name := range sortedNames(b.private) {
-		s.install(c, b.private[name], name)
+	for _, e := range b.private {
+		s.install(c, e.Version(), e.Name())
 	}
-	clear(b.private)
+	b.private = nil
 	s.notify(c)
 	if everywhere {
 		c.SetTimer(batchCompletes{}, s.period)

@@ -14,11 +14,20 @@ import (
 // versions gives some objects' values. A value is the transaction that wrote it.
 type versions map[string]model.Txn
 
-// A versionList is versions as they are broadcast: sorted by name, once for all mobiles.
+// A versionList is versions as they are sent: sorted by name, once for all receivers.
 type versionList []lru.Entry[model.Txn]
 
+// add appends a version whose name comes after all the others.
 func (l *versionList) add(name string, version model.Txn) {
 	*l = append(*l, lru.NewEntry(name, version))
+}
+
+func (l *versionList) put(name string, version model.Txn) {
+	if at, found := lru.Find(*l, name); found {
+		(*l)[at] = lru.NewEntry(name, version)
+	} else {
+		*l = slices.Insert(*l, at, lru.NewEntry(name, version))
+	}
 }
 
 // String writes the list as a trace writes a map.

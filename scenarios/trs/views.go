@@ -106,8 +106,8 @@ func (s *station) catchUp(c *model.Context, u viewUpdate) {
 		s.raiseLatestCommitted(mobile, timestamp)
 	}
 	for mobile, decided := range u.Decided {
-		for timestamp, commits := range decided {
-			s.keepResult(mobile, timestamp, commits)
+		for _, r := range decided {
+			s.keepResult(mobile, r)
 		}
 	}
 }
