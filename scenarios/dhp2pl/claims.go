@@ -12,6 +12,8 @@ func claims() []scenarios.Claim {
 		// Each transaction goes back to its client, and touches one object.
 		queries  = "shipping=query size=1"
 		prefetch = "shipping=prefetch slack=0 disconnects=0"
+		// Operations and commits wait for a processor, as in the experiments.
+		processor = "processor=delayed size=1 writes=read-first disconnects=0"
 		// One transaction, one update by a sensor, and a clock.
 		timed = "clients=1 transactions=1 temporal=2 refreshes=1 ticks=2 slack=2 disconnects=0"
 		// Three transactions that read, and may then write, one object.
@@ -28,6 +30,9 @@ func claims() []scenarios.Claim {
 		serializable.Theorem("hp", "protocol=hp disconnects=0 handoffs=1 size=1 writes=read-first"),
 		serializable.Theorem("query-shipping", queries, "writes=read-first slack=0 early=1"),
 		serializable.Theorem("prefetch", prefetch),
+		serializable.Theorem("processor", processor),
+		atomic.Theorem("processor-atomic", processor),
+		noDeadlock.Theorem("processor-ends", processor),
 		unblocked.Theorem("cautious-waiting", queries),
 		timely.Theorem("timely", timed),
 		fresh.Theorem("fresh", timed),

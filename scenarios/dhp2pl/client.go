@@ -56,6 +56,23 @@ func byQuery(ops []operation) []segment {
 	return append(program, segment{Last: true})
 }
 
+// returning goes back to the client after each operation at a station for which
+// goesBack says so. The next is pre-fetched, and done at the client (6.3.2).
+func returning(ops []operation, goesBack func() bool) []segment {
+	var program []segment
+	var seg segment
+	for _, op := range ops {
+		if len(seg.Ops) > 0 && goesBack() {
+			seg.Prefetch = []operation{op}
+			program, seg = append(program, seg), segment{AtClient: op}
+		} else {
+			seg.Ops = append(seg.Ops, op)
+		}
+	}
+	seg.Last = true
+	return append(program, seg)
+}
+
 // mispredicted is a transaction whose path was not known from ops[at] on. That
 // operation and the one on the other path are pre-fetched (4.2.3).
 func mispredicted(ops []operation, at int, other operation) []segment {

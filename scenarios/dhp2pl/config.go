@@ -10,10 +10,8 @@ import (
 
 // A search ignores these durations, except that ticks come in order.
 const (
-	tickLength  = time.Second
-	thinkTime   = 4 * time.Second
-	threshold   = 2 * time.Second
-	pingTimeout = 2 * time.Second
+	tickLength = time.Second
+	thinkTime  = 4 * time.Second
 )
 
 // config is what every host knows and never changes.
@@ -37,6 +35,25 @@ type config struct {
 	stampsPerTick        int
 	// maxRestarts stands for the deadline where the clock does not run.
 	maxRestarts int
+
+	// processor makes operations and the release of locks take time (6.1).
+	processor bool
+	// timing is nil in a search, which ignores durations.
+	timing *timing
+}
+
+// timing is how long things take.
+type timing struct {
+	tick, threshold, pingTimeout time.Duration
+	// The processor's time for each lock or operation.
+	lock, process, update, release time.Duration
+}
+
+func (cfg *config) times() timing {
+	if cfg.timing == nil {
+		return timing{}
+	}
+	return *cfg.timing
 }
 
 type protocol string

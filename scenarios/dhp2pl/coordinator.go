@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/onecopy-dev/onecopy/model"
 )
@@ -86,6 +87,10 @@ func (s *station) coordinate(c *model.Context, _ model.Addr, msg any) {
 		if t := s.current(m.Of); t != nil {
 			s.startOver(c, t)
 		}
+	case undone:
+		if t := s.current(m.Of); t != nil {
+			s.rerun(c, t)
+		}
 	}
 }
 
@@ -135,6 +140,11 @@ func (s *station) open(c *model.Context, a attempt, first segment) {
 	}
 }
 
+// refresh begins the update of a temporal object (6.1).
+func (s *station) refresh(c *model.Context, id model.Txn, stamp int, name string) {
+	s.open(c, attempt{signature: signature{id, c.Self(), stamp, noDeadline}}, segment{Ops: []operation{{name, true}}, Last: true})
+}
+
 func newImage(a attempt, first segment) *image {
 	return &image{attempt: a, first: first, prefetched: map[string]version{}, reads: map[string]int{}, writes: map[string]bool{}}
 }
@@ -174,9 +184,7 @@ func (s *station) proceed(c *model.Context, t *image) {
 	switch {
 	case len(t.todo) > 0:
 		home := s.homes[t.todo[0].Op.Object]
-		if i, has := slices.BinarySearch(t.cohorts, home); !has {
-			t.cohorts = slices.Insert(t.cohorts, i, home)
-		}
+		t.cohorts = including(t.cohorts, home)
 		s.Send(c, home, t.todo[0])
 	case !t.last:
 		t.index++
@@ -213,7 +221,17 @@ func (s *station) startOver(c *model.Context, t *image) {
 	}
 	c.Abort(t.txn())
 	s.SendAll(c, t.cohorts, decision{t.attempt, false})
-	*t = *newImage(attempt{t.signature, t.Restarts + 1}, t.first)
+	locks := max(1, len(t.reads)+len(t.writes)+len(t.prefetched))
+	if *t = *newImage(attempt{t.signature, t.Restarts + 1}, t.first); s.processor {
+		// Time must pass: a reader can get its lock again beside a higher one, and be
+		// restarted again by the writer that waits for both.
+		c.SetTimer(undone{t.attempt}, time.Duration(locks)*s.times().release)
+	} else {
+		s.rerun(c, t)
+	}
+}
+
+func (s *station) rerun(c *model.Context, t *image) {
 	if s.queries && t.Deadline != noDeadline {
 		s.goBack(c, t)
 	} else {

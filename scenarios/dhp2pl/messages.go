@@ -128,4 +128,8 @@ type (
 	userActs        struct{}
 	thresholdPassed struct{ Of attempt }
 	noResponse      struct{ Of attempt }
+	// served says that the processor has done what a process had for it.
+	served struct{ Of attempt }
+	// undone says that the processor has cleared away the attempt before this one (4.2.2).
+	undone struct{ Of attempt }
 )

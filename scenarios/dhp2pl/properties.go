@@ -15,7 +15,12 @@ type system struct {
 	stations []model.Addr
 }
 
-func at(v model.View, addr model.Addr) *station { return &v.Node(addr).(*sensor).station }
+// base finds the station in a node that wraps one.
+func (s *station) base() *station { return s }
+
+func at(v model.View, addr model.Addr) *station {
+	return v.Node(addr).(interface{ base() *station }).base()
+}
 
 func (y system) some(v model.View, is func(*station) bool) bool {
 	return slices.ContainsFunc(y.stations, func(addr model.Addr) bool { return is(at(v, addr)) })
@@ -30,12 +35,12 @@ func (y system) commits(v model.View) map[model.Txn]commit {
 }
 
 // ofCommits is an invariant of each commit.
-func (y system) ofCommits(name string, holds func(commit) bool) model.Property[model.View] {
-	return model.Always(name, func(v model.View) bool {
+func (y system) ofCommits(holds func(commit) bool) func(model.View) bool {
+	return func(v model.View) bool {
 		return !y.some(v, func(s *station) bool {
 			return slices.ContainsFunc(slices.Collect(maps.Values(s.ledger)), func(t commit) bool { return !holds(t) })
 		})
-	})
+	}
 }
 
 // atomic says that a cohort commits only if its coordinator did, and that then each
@@ -60,6 +65,8 @@ func (y system) atomic(v model.View) bool {
 	}
 	return true
 }
+
+func timely(t commit) bool { return t.Deadline == noDeadline || t.at <= t.Deadline }
 
 func (y system) fresh(t commit) bool {
 	for name, stamp := range t.reads {
@@ -112,6 +119,20 @@ func (y system) resemble(seen, db map[string]int) bool {
 	return true
 }
 
+// similarWriters says that those who hold write locks on one object at once are similar.
+// Unlike similarSerializable, it can be judged of a long run.
+func (y system) similarWriters(v model.View) bool {
+	for name, home := range y.homes {
+		locks := at(v, home).objects[name].locks
+		for i, l := range locks {
+			if l.write && slices.ContainsFunc(locks[:i], func(k lock) bool { return k.write && !y.similar(k.of.Stamp, l.of.Stamp) }) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 func (y system) waiting(v model.View) bool {
 	return y.some(v, func(s *station) bool {
 		return slices.ContainsFunc(slices.Collect(maps.Values(s.objects)), func(o *object) bool { return len(o.queue) > 0 })
@@ -123,8 +144,8 @@ func (y system) properties() []model.Property[model.View] {
 		model.Serializable(),
 		model.Always("similar-serializable", y.similarSerializable),
 		model.Always("atomic", y.atomic),
-		y.ofCommits("timely", func(t commit) bool { return t.Deadline == noDeadline || t.at <= t.Deadline }),
-		y.ofCommits("fresh", y.fresh),
+		model.Always("timely", y.ofCommits(timely)),
+		model.Always("fresh", y.ofCommits(y.fresh)),
 		model.NoDeadlock(func(v model.View) bool {
 			return !y.some(v, func(s *station) bool { return len(s.processes)+len(s.images) > 0 })
 		}),

@@ -28,10 +28,11 @@ func Scenario() scenarios.Scenario {
 			{Name: "slack", Doc: "ticks from a transaction's start to its deadline, at most", Default: "1", Max: 999},
 			{Name: "avi", Doc: "the absolute validity interval, in ticks", Default: "1", Max: 999},
 			{Name: "rvi", Doc: "the relative validity interval, in ticks", Default: "0", Max: 999},
-			{Name: "protocol", Doc: "HP-2PL, DHP-2PL, or an approach of SDHP-2PL", Default: string(dhp), Choices: []string{string(hp), string(dhp), string(aggressive), string(conservative)}},
+			protocolParam(),
 			{Name: "similarity", Doc: "the similarity bound of SDHP-2PL; successive stamps differ by 1", Default: "0", Max: 999},
 			{Name: "shipping", Doc: "how a transaction is shipped", Default: string(whole), Choices: []string{string(eachQuery), string(whole), string(prefetch)}},
 			{Name: "wired", Doc: "the delay between stations: any, or negligible", Default: "delayed", Choices: []string{"delayed", "instant"}},
+			{Name: "processor", Doc: "the time for an operation or to release locks: negligible, or any", Default: "instant", Choices: []string{"instant", "delayed"}},
 			{Name: "handoffs", Doc: "moves to another cell", Default: "0", Max: 255},
 			{Name: "disconnects", Doc: "disconnections", Default: "1", Max: 255},
 			{Name: "early", Doc: "thresholds and pings that run out too early", Default: "0", Max: 255},
@@ -40,9 +41,17 @@ func Scenario() scenarios.Scenario {
 			{Name: "compare", Doc: "the version that a write must be similar to, where there are readers", Default: "latest", Choices: []string{"latest", "read"}},
 			claim.Mutants(restartPrepared, unlockedPrefetch, neverRestart, lateCommit, earlyValidity, alwaysSimilar),
 		},
-		Build:    build,
-		Promises: []string{"serializable", "atomic", "timely", "fresh", "no-deadlock"},
-		Claims:   claims(),
+		Build:       build,
+		Promises:    []string{"serializable", "atomic", "timely", "fresh", "no-deadlock"},
+		Claims:      claims(),
+		Experiments: experiments(),
+	}
+}
+
+func protocolParam() scenarios.Param {
+	return scenarios.Param{
+		Name: "protocol", Doc: "HP-2PL, DHP-2PL, or an approach of SDHP-2PL", Default: string(dhp),
+		Choices: []string{string(hp), string(dhp), string(aggressive), string(conservative)},
 	}
 }
 
@@ -54,22 +63,17 @@ func build(v scenarios.Values) model.Model {
 	sensors := min(len(temporal), len(stations), v.Int("refreshes"))
 	sources := len(clients) + sensors
 	cfg := config{
-		homes: map[string]model.Addr{}, temporal: map[string]bool{},
 		protocol: protocol(v["protocol"]), listing: listing(v["listing"]), mutant: mutant(v["mutant"]),
 		queries: shipping(v["shipping"]) == eachQuery, equalPriorities: v["ties"] == "equal", compareRead: v["compare"] == "read",
 		similarity: v.Int("similarity"), avi: v.Int("avi"), rvi: v.Int("rvi"), maxRestarts: v.Int("restarts"),
-		stampsPerTick: 1 + sources*max(v.Int("transactions"), v.Int("refreshes")),
-	}
-	for i, name := range objects {
-		if cfg.homes[name] = stations[i%len(stations)]; i < len(temporal) {
-			cfg.temporal[name] = true
-		}
+		stampsPerTick: 1 + sources*max(v.Int("transactions"), v.Int("refreshes")), processor: v["processor"] == "delayed",
 	}
 	wired := model.FIFO | model.Reliable
 	if v["wired"] == "instant" {
 		wired |= model.Instant
 	}
 	y := system{cfg, stations}
+	y.distribute(objects, len(temporal))
 	net := model.Network{
 		Nodes: map[model.Addr]model.Node{},
 		LinkBetween: func(from, to model.Addr) model.Link {
@@ -96,16 +100,9 @@ func build(v scenarios.Values) model.Model {
 	}
 	time := clock{last: v.Int("ticks")}
 	for i, addr := range stations {
-		s := &sensor{
-			station: station{config: cfg, clock: time, objects: map[string]*object{}},
-			source:  source{workload.Share(v.Int("refreshes"), sensors, i), len(clients) + i, sources, cfg.stampsPerTick},
-		}
-		for j := i; j < len(objects); j += len(stations) {
-			if s.objects[objects[j]] = (&object{}); j < len(temporal) {
-				s.refreshes = append(s.refreshes, objects[j])
-			}
-		}
-		net.Nodes[addr] = s
+		s := &sensor{source: source{workload.Share(v.Int("refreshes"), sensors, i), len(clients) + i, sources, cfg.stampsPerTick}}
+		s.station, s.refreshes = y.newStation(i, objects)
+		s.clock, net.Nodes[addr] = time, s
 	}
 	for i, addr := range clients {
 		net.Cells.Mobiles[addr] = stations[i%len(stations)]
@@ -116,4 +113,25 @@ func build(v scenarios.Values) model.Model {
 		}
 	}
 	return net
+}
+
+// distribute deals the objects to the stations in turn. The first ones are temporal.
+func (y *system) distribute(objects []string, temporal int) {
+	y.homes, y.temporal = map[string]model.Addr{}, map[string]bool{}
+	for i, name := range objects {
+		if y.homes[name] = y.stations[i%len(y.stations)]; i < temporal {
+			y.temporal[name] = true
+		}
+	}
+}
+
+// newStation returns station i with its share of the objects, and the temporal ones among them.
+func (y *system) newStation(i int, objects []string) (s station, temporal []string) {
+	s = station{config: y.config, objects: map[string]*object{}}
+	for ; i < len(objects); i += len(y.stations) {
+		if s.objects[objects[i]] = (&object{}); y.temporal[objects[i]] {
+			temporal = append(temporal, objects[i])
+		}
+	}
+	return s, temporal
 }

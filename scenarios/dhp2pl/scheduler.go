@@ -2,7 +2,6 @@ package dhp2pl
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/onecopy-dev/onecopy/model"
@@ -33,17 +32,27 @@ func (o *object) holds(r request) bool {
 	return slices.ContainsFunc(o.locks, func(l lock) bool { return l.of == r.Of && (l.write || !r.Op.Write) })
 }
 
+// including adds to a sorted set.
+func including[T cmp.Ordered](set []T, one T) []T {
+	if i, has := slices.BinarySearch(set, one); !has {
+		return slices.Insert(set, i, one)
+	}
+	return set
+}
+
 func (s *station) enqueue(o *object, r request) {
+	p := s.processes[r.Of]
+	p.objects, s.contended = including(p.objects, r.Op.Object), including(s.contended, r.Op.Object)
 	o.queue = append(o.queue, waiter{request: r})
 	slices.SortStableFunc(o.queue, func(a, b waiter) int { return s.rank(a.Of, b.Of) })
 }
 
 // schedule examines the waiting requests until none gets further.
 func (s *station) schedule(c *model.Context) {
-	names := slices.Sorted(maps.Keys(s.objects))
-	for slices.ContainsFunc(names, func(name string) bool { return s.advance(c, s.objects[name]) }) {
+	for slices.ContainsFunc(s.contended, func(name string) bool { return s.advance(c, s.objects[name]) }) {
 		continue
 	}
+	s.contended = slices.DeleteFunc(s.contended, func(name string) bool { return len(s.objects[name].queue) == 0 })
 }
 
 // advance restarts a holder of the object or grants a lock on it, if it can.
@@ -96,7 +105,9 @@ func (s *station) resolve(c *model.Context, o *object, w *waiter) (victim *attem
 		}
 		if s.protocol != hp {
 			c.Mark(inherited)
-			p.inherits = true
+			if p.inherits = true; p.decided {
+				s.release(c, h, p) // again, at its new priority
+			}
 		}
 	}
 	return nil, len(ct) == 0 || s.protocol == conservative && s.listing == noWait
@@ -112,8 +123,8 @@ func (s *station) yields(o *object, i int) bool {
 
 // blocks reports whether some request waits for a lock of a.
 func (s *station) blocks(a attempt) bool {
-	for _, o := range s.objects {
-		if slices.ContainsFunc(o.queue, func(w waiter) bool { return slices.Contains(s.conflicting(o, w.request), a) }) {
+	for _, name := range s.contended {
+		if o := s.objects[name]; slices.ContainsFunc(o.queue, func(w waiter) bool { return slices.Contains(s.conflicting(o, w.request), a) }) {
 			return true
 		}
 	}
@@ -166,5 +177,9 @@ func (s *station) grant(c *model.Context, o *object, r request) {
 	}
 	o.locks = append(o.locks, s.lockFor(o, r))
 	slices.SortStableFunc(o.locks, func(a, b lock) int { return cmp.Compare(a.of.Stamp, b.of.Stamp) })
-	s.perform(c, r)
+	if t := s.times(); r.Prefetch {
+		s.perform(c, r, t.lock)
+	} else {
+		s.perform(c, r, t.lock+t.process)
+	}
 }

@@ -3,6 +3,7 @@ package dhp2pl
 import (
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/onecopy-dev/onecopy/model"
 	"github.com/onecopy-dev/onecopy/scenarios/internal/post"
@@ -16,6 +17,7 @@ type station struct {
 	clock
 
 	objects   map[string]*object
+	contended []string // the objects with waiting requests, sorted
 	processes map[attempt]*process
 	coordinator
 
@@ -25,12 +27,19 @@ type station struct {
 
 // A process is an attempt's cohort at one station.
 type process struct {
+	objects    []string        // those it has locked or waits for, sorted
 	writes     map[string]bool // take effect at the commit
 	committing bool
 	// inherits says that its priority has been raised above all that it blocks.
 	inherits bool
 	// atClient is the location indicator, and watched says that cautious waiting has begun.
 	atClient, watched bool
+	// since is the tick in which it went to its client, or last answered a ping.
+	since int
+
+	// It waits for the processor to release its locks if decided, or else to return result.
+	decided bool
+	result  version
 }
 
 func (s *station) Handle(c *model.Context, from model.Addr, msg any) { s.Run(c, from, msg, s.handle) }
@@ -54,24 +63,36 @@ func (s *station) handle(c *model.Context, from model.Addr, msg any) {
 			s.Send(c, from, prepared(m))
 		}
 	case decision:
-		if p := s.processes[m.Of]; p != nil && m.Commit {
+		switch p := s.processes[m.Of]; {
+		case p == nil || !m.Commit:
+			s.destroy(c, m.Of)
+		case s.processor:
+			s.release(c, m.Of, p)
+		default:
 			s.install(c, m.Of, p)
 		}
-		s.destroy(c, m.Of)
+	case served:
+		if p := s.processes[m.Of]; p.decided {
+			s.install(c, m.Of, p)
+		} else {
+			s.Send(c, m.Of.Coordinator, done{m.Of, p.result})
+			p.result = version{}
+		}
 
 	case location:
 		if p := s.processes[m.Of]; p != nil {
 			s.unwatch(c, m.Of)
-			p.atClient = m.AtClient
+			p.atClient, p.since = m.AtClient, s.now
 		}
 	case thresholdPassed:
 		s.Send(c, m.Of.Coordinator, ping{m.Of, c.Self()})
-		c.SetTimeout(noResponse(m), pingTimeout)
+		c.SetTimeout(noResponse(m), s.times().pingTimeout)
 	case pong:
 		if m.Asker != c.Self() {
 			c.Send(m.Asker, m)
-		} else {
+		} else if p := s.processes[m.Of]; p != nil {
 			s.unwatch(c, m.Of) // if it still blocks a request, the watch begins again
+			p.since = s.now
 		}
 	case noResponse:
 		if s.unwatch(c, m.Of); s.blocks(m.Of) {
@@ -91,7 +112,7 @@ func (s *station) request(c *model.Context, r request) {
 		s.processes[r.Of] = &process{writes: map[string]bool{}}
 	}
 	if o := s.objects[r.Op.Object]; o.holds(r) || r.Prefetch && s.mutant == unlockedPrefetch {
-		s.perform(c, r)
+		s.perform(c, r, 0) // the client has processed it
 	} else {
 		s.enqueue(o, r)
 		if s.schedule(c); !o.holds(r) {
@@ -100,17 +121,30 @@ func (s *station) request(c *model.Context, r request) {
 	}
 }
 
-// perform runs an operation that has its lock.
-func (s *station) perform(c *model.Context, r request) {
-	v := s.objects[r.Op.Object].version
+// perform runs an operation that has its lock. Work is the processor's time for it,
+// without that for an update.
+func (s *station) perform(c *model.Context, r request, work time.Duration) {
+	p, v := s.processes[r.Of], s.objects[r.Op.Object].version
 	switch {
 	case r.Prefetch:
 	case r.Op.Write:
-		s.processes[r.Of].writes[r.Op.Object], v = true, version{}
+		p.writes[r.Op.Object], v = true, version{}
+		work += s.times().update
 	default:
 		c.Read(r.Of.txn(), r.Op.Object, v.Writer)
 	}
-	s.Send(c, r.Of.Coordinator, done{r.Of, v})
+	if !s.processor {
+		s.Send(c, r.Of.Coordinator, done{r.Of, v})
+		return
+	}
+	p.result = v
+	c.SetTimer(served{r.Of}, work)
+}
+
+// release queues a committed process for the processor.
+func (s *station) release(c *model.Context, a attempt, p *process) {
+	p.decided = true
+	c.SetTimer(served{a}, time.Duration(len(p.objects))*s.times().release)
 }
 
 func (s *station) install(c *model.Context, a attempt, p *process) {
@@ -119,6 +153,7 @@ func (s *station) install(c *model.Context, a attempt, p *process) {
 		s.objects[name].version = version{a.txn(), a.Stamp}
 	}
 	s.finished[a.txn()] = true
+	s.destroy(c, a)
 }
 
 // restart ends the process here at once. The coordinator sees to the others.
@@ -128,12 +163,16 @@ func (s *station) restart(c *model.Context, a attempt) {
 }
 
 func (s *station) destroy(c *model.Context, a attempt) {
-	if s.processes[a] == nil {
+	p := s.processes[a]
+	if p == nil {
 		return
 	}
-	s.unwatch(c, a)
+	if s.unwatch(c, a); s.processor {
+		c.CancelTimer(served{a})
+	}
 	delete(s.processes, a)
-	for _, o := range s.objects {
+	for _, name := range p.objects {
+		o := s.objects[name]
 		o.locks = slices.DeleteFunc(o.locks, func(l lock) bool { return l.of == a })
 		o.queue = slices.DeleteFunc(o.queue, func(w waiter) bool { return w.Of == a })
 	}
@@ -143,7 +182,8 @@ func (s *station) destroy(c *model.Context, a attempt) {
 func (s *station) watch(c *model.Context, a attempt) {
 	if p := s.processes[a]; p.atClient && !p.watched && s.protocol != hp {
 		p.watched = true
-		c.SetTimeout(thresholdPassed{a}, threshold)
+		away := time.Duration(s.now-p.since) * s.times().tick
+		c.SetTimeout(thresholdPassed{a}, max(0, s.times().threshold-away))
 	}
 }
 

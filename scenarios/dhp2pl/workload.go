@@ -103,8 +103,7 @@ func (s *sensor) Handle(c *model.Context, from model.Addr, msg any) {
 			return
 		}
 		id, stamp := s.next(c, "U", s.now)
-		update := segment{Ops: []operation{{workload.OneOf(c, s.refreshes), true}}, Last: true}
-		s.open(c, attempt{signature: signature{id, c.Self(), stamp, noDeadline}}, update)
+		s.refresh(c, id, stamp, workload.OneOf(c, s.refreshes))
 	})
 	if s.quota.Left() {
 		c.SetTimer(userActs{}, thinkTime)
