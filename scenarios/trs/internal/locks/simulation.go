@@ -1,6 +1,7 @@
 package locks
 
 import (
+	"slices"
 	"time"
 
 	"github.com/onecopy-dev/onecopy/checker/sim"
@@ -33,13 +34,20 @@ type System struct {
 	// A mobile is in turn On and Off for exponential times with these means. If either
 	// is 0, it stays on.
 	On, Off time.Duration
+	// Deadlocked begins the run with a deadlock. Deadlocks are rare, but under a heavy load
+	// the first one jams the scheme for good, so a short run would miss its lasting state.
+	Deadlocked bool
 }
 
-// World returns the scheme for one simulated run. It measures the transactions of the mobiles.
+// World returns the scheme for one simulated run. It measures the transactions of the
+// mobiles. A run has "collapsed" if it ends with most of them in a transaction.
 func World(r *sim.Run, s System) sim.World {
 	w := &world{System: s, run: r, channels: map[model.Addr]*sim.Queue{}, open: map[model.Txn]submission{}}
 	for _, at := range s.Cells.Stations {
 		w.channels[at] = r.Queue("utilization", 1)
+	}
+	if s.Deadlocked {
+		w.firstMobile, w.firstFixed = crossed(s.Mobile.Draw(), s.Fixed.Draw())
 	}
 	r.Count("throughput", 0)
 	return sim.World{
@@ -51,6 +59,11 @@ func World(r *sim.Run, s System) sim.World {
 		}),
 		Route: w.route,
 		Ended: w.ended,
+		Finish: func(metrics map[string]float64) {
+			if metrics["collapsed"] = 0; 2*len(w.open) > len(s.Cells.Mobiles) {
+				metrics["collapsed"] = 1
+			}
+		},
 	}
 }
 
@@ -59,6 +72,20 @@ type world struct {
 	run      *sim.Run
 	channels map[model.Addr]*sim.Queue // by station
 	open     map[model.Txn]submission  // of the mobiles
+	// These begin with the run, at the first mobile that is on and the first station.
+	firstMobile, firstFixed []Access
+}
+
+// crossed makes b write the last object of a first, and its first one last. If they begin
+// together, each then waits for the other. A single operation cannot be part of a deadlock.
+func crossed(a, b []Access) (_, _ []Access) {
+	if len(a) < 2 {
+		return nil, nil
+	}
+	middle := slices.DeleteFunc(slices.Clone(b[min(2, len(b)):]), func(x Access) bool {
+		return slices.ContainsFunc(a, func(y Access) bool { return x.Object == y.Object })
+	})
+	return a, slices.Concat([]Access{{a[len(a)-1].Object, true}}, middle, []Access{{a[0].Object, true}})
 }
 
 type submission struct {

@@ -66,3 +66,39 @@ func TestTimeoutsBreakDeadlocks(t *testing.T) {
 		t.Errorf("%v transactions end in a second, want all that are submitted", ended)
 	}
 }
+
+// rarely is a load whose own transactions, in a short run, never come.
+func rarely(accesses ...Access) Load {
+	return Load{Every: 100_000 * time.Hour, Draw: func() []Access { return accesses }}
+}
+
+func TestADeadlockedStartLastsUntilTheTimeout(t *testing.T) {
+	s := System{
+		Cells:  model.Cells{Stations: []model.Addr{"a", "b"}, Mobiles: map[model.Addr]model.Addr{"m": "b"}},
+		Mobile: rarely(Access{Object: "x"}, Access{Object: "y"}, Access{Object: "z"}),
+		Fixed:  rarely(Access{Object: "u"}, Access{Object: "v"}, Access{"y", true}, Access{Object: "w"}),
+		Read:   10 * ms, Write: 20 * ms, Header: ms, Timeout: 50 * time.Second,
+	}
+	for _, c := range []struct {
+		deadlocked bool
+		lasting    time.Duration
+		collapsed  float64
+	}{{false, 49 * time.Second, 0}, {true, 49 * time.Second, 1}, {true, 51 * time.Second, 0}} {
+		s.Deadlocked = c.deadlocked
+		r, err := sim.Replicate(t.Context(), sim.Simulation{Duration: c.lasting, Build: func(r *sim.Run) sim.World { return World(r, s) }}, sim.Options{Replications: 1})
+		if got := r.Metrics["collapsed"].Mean; err != nil || r.Violation != nil || got != c.collapsed {
+			t.Errorf("%+v: collapsed is %v, with %v and %v", c, got, r.Violation, err)
+		}
+	}
+}
+
+// A mobile that powers off must release its locks then, and not leave them to the timeout.
+func TestPoweringOffReleasesLocks(t *testing.T) {
+	got := simulate(t, System{
+		Mobile: Load{Every: 5 * time.Second}, Fixed: Load{Every: time.Minute},
+		Write: 200 * ms, Header: 10 * ms, Timeout: time.Minute, On: 5 * time.Second, Off: ms,
+	}, []Access{{"x", true}})
+	if ratio, took := got["commit_ratio"].Mean, got["response_time"].Mean; !(ratio < 0.99 && took < 0.3) {
+		t.Errorf("the commit ratio is %v and the response time %v, want some aborts and no long waits", ratio, took)
+	}
+}

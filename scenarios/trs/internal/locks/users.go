@@ -66,12 +66,13 @@ func (u *fixedUsers) Handle(c *model.Context, from model.Addr, msg any) {
 	var id model.Txn
 	switch m := msg.(type) {
 	case model.Start:
+		if first := u.world.firstFixed; first != nil {
+			u.world.firstFixed = nil
+			u.submit(c, first)
+		}
 		c.SetTimer(arrival{}, u.world.run.Exp(u.world.Fixed.Every))
 	case arrival:
-		j := &job{client: u.idle}
-		u.begun++
-		j.start(c, u.begun, u.world.Fixed.Draw())
-		u.jobs[j.txn.id] = j
+		u.submit(c, u.world.Fixed.Draw())
 		c.SetTimer(arrival{}, u.world.run.Exp(u.world.Fixed.Every))
 	case answer:
 		id = m.ID
@@ -83,6 +84,13 @@ func (u *fixedUsers) Handle(c *model.Context, from model.Addr, msg any) {
 			delete(u.jobs, id)
 		}
 	}
+}
+
+func (u *fixedUsers) submit(c *model.Context, accesses []Access) {
+	j := &job{client: u.idle}
+	u.begun++
+	j.start(c, u.begun, accesses)
+	u.jobs[j.txn.id] = j
 }
 
 // A mobileUser's transactions wait for their turn (5.3). Only the time of the oldest is
@@ -107,6 +115,10 @@ func (u *mobileUser) Handle(c *model.Context, from model.Addr, msg any) {
 		u.oldest = w.run.Exp(w.Mobile.Every)
 		if w.On > 0 && w.Off > 0 {
 			u.setPower(c, w.run.Rand().Float64()*(w.On+w.Off).Seconds() < w.Off.Seconds())
+		}
+		if first := w.firstMobile; first != nil && !u.off {
+			w.firstMobile = nil
+			u.submit(c, 0, first)
 		}
 	case powerSwitch:
 		u.setPower(c, !u.off)
@@ -144,9 +156,12 @@ func (u *mobileUser) next(c *model.Context) {
 		c.SetTimer(arrival{}, wait)
 		return
 	}
-	accesses := w.Mobile.Draw()
+	u.submit(c, u.oldest, w.Mobile.Draw())
+	u.oldest += w.run.Exp(w.Mobile.Every)
+}
+
+func (u *mobileUser) submit(c *model.Context, at time.Duration, accesses []Access) {
 	u.begun++
 	u.job.start(c, u.begun, accesses)
-	w.open[u.job.txn.id] = submission{u.oldest, slices.ContainsFunc(accesses, func(a Access) bool { return a.Write })}
-	u.oldest += w.run.Exp(w.Mobile.Every)
+	u.world.open[u.job.txn.id] = submission{at, slices.ContainsFunc(accesses, func(a Access) bool { return a.Write })}
 }
