@@ -51,7 +51,7 @@ func Scenario() scenarios.Scenario {
 		Build:       build,
 		Promises:    []string{"serializable"},
 		Claims:      claims(),
-		Experiments: experiments(),
+		Experiments: append(experiments(), comparisons()...),
 	}
 }
 
