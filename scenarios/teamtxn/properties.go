@@ -9,8 +9,15 @@ import (
 	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
 )
 
-func nodeAt(v model.View, addr model.Addr) *node { return &v.Node(addr).(*member).node }
-func db(v model.View) *database                  { return v.Node(databaseAddr).(*database) }
+// nodeAt finds a node in the member that wraps it.
+func nodeAt(v model.View, addr model.Addr) *node {
+	if m, searched := v.Node(addr).(*member); searched {
+		return &m.node
+	}
+	return &v.Node(addr).(*timedMember).node
+}
+
+func db(v model.View) *database { return v.Node(databaseAddr).(*database) }
 
 func (cfg *config) ofNodes(name string, holds func(model.View, *node) bool) model.Property[model.View] {
 	return model.Always(name, func(v model.View) bool {

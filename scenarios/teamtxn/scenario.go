@@ -43,7 +43,8 @@ func Scenario() scenarios.Scenario {
 			"exactly-once", "logged-work-survives", "one-outcome", "serializable", "root-atomic", "players-end-first", "reports-all",
 			"accepts-reported", "killed-by-parent", "hands-off",
 		},
-		Claims: claims(),
+		Claims:      claims(),
+		Experiments: experiments(),
 	}
 }
 

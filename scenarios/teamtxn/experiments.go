@@ -1,0 +1,129 @@
+package teamtxn
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/onecopy-dev/onecopy/checker/sim"
+	"github.com/onecopy-dev/onecopy/scenarios"
+	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
+)
+
+type (
+	lookup  = func(metric string, point scenarios.Values) sim.Estimate
+	measure = func(at lookup) sim.Estimate
+)
+
+const (
+	replications = 20
+	// tolerance is about how far apart the computation times of the three tables are from
+	// that of the first, which the thesis takes for the same.
+	tolerance = 0.15
+
+	chain, star = "cluster=1", "cluster=63"
+)
+
+func experiments() []scenarios.Experiment {
+	return []scenarios.Experiment{tablesExperiment(), jobExperiment(), nodesExperiment()}
+}
+
+func totalTime() scenarios.Plot { return scenarios.Plot{Metric: "total_time", Label: "total time (s)"} }
+
+func teams() []scenarios.Series {
+	return []scenarios.Series{
+		{Label: "root alone", Set: claim.Values("nodes=1")},
+		{Label: "root, player", Set: claim.Values("nodes=2")},
+		{Label: "root, coordinator, player", Set: claim.Values("nodes=3")},
+	}
+}
+
+func of(metric string, point ...string) measure {
+	return func(at lookup) sim.Estimate { return at(metric, claim.Values(point...)) }
+}
+
+func near(says, quantity string, m measure, figure float64, cause string) scenarios.Statement {
+	return scenarios.Statement{Says: says, Quantity: quantity, Measure: m, Low: (1 - tolerance) * figure, High: (1 + tolerance) * figure, Cause: cause}
+}
+
+// exceeds is a statement that one measurement is above another.
+func exceeds(says, quantity string, more, less measure, cause string) scenarios.Statement {
+	return scenarios.Statement{
+		Says: says, Quantity: quantity, High: math.Inf(1), Cause: cause,
+		Measure: func(at lookup) sim.Estimate { return more(at).Minus(less(at)) },
+	}
+}
+
+func tablesExperiment() scenarios.Experiment {
+	const timer = "response_timer=1"
+	total := func(nodes int, team string, seconds float64, cause string) scenarios.Statement {
+		says := fmt.Sprintf("%s takes %.3f s (table 4.%d)", team, seconds, nodes)
+		return near(says, "total time, in seconds", of("total_time", timer, fmt.Sprint("nodes=", nodes)), seconds, cause)
+	}
+	return scenarios.Experiment{
+		Name: "tables", Summary: "Time of one transaction in the three teams of tables 4.1 to 4.3",
+		Params: simulationParams(), Build: simulation, Replications: replications,
+		Sweeps: []scenarios.Sweep{{
+			Param: "response_timer", Label: "Response Timer (s)", Values: []string{"0.3", "1", "2", "4", "7"}, Series: teams(),
+			Plots: []scenarios.Plot{totalTime(), {Metric: "root_waiting_time", Label: "root's communication and idle time (s)"}},
+		}},
+		Statements: []scenarios.Statement{
+			total(1, "A root alone", 2.829, ""),
+			total(2, "A root with a player", 7.896,
+				"The times that the table itemizes add up to 2.671 s, even with nothing in parallel. The rest is idle time that the thesis does not explain. A Response Timer of 7 s would give it, but a root alone would then take 8.7 s."),
+			total(3, "A root with a coordinator and a player", 7.187, "The times that the table itemizes add up to 2.538 s, and the rest is again idle time."),
+			near("The computation of all nodes together stays about the same", "that of three nodes over that of one", func(at lookup) sim.Estimate {
+				return of("team_computation_time", timer, "nodes=3")(at).Over(of("team_computation_time", timer, "nodes=1")(at))
+			}, 1, ""),
+		},
+	}
+}
+
+func jobExperiment() scenarios.Experiment {
+	const small, large = "nodes=3 job=150", "nodes=3 job=4800"
+	return scenarios.Experiment{
+		Name: "job", Summary: "Time against the size of the job (4.1.2)",
+		Params: simulationParams(), Build: simulation, Replications: replications,
+		Sweeps: []scenarios.Sweep{{
+			Param: "job", Label: "job (instructions)", Values: []string{"150", "300", "600", "1200", "2400", "4800"}, Series: teams(),
+			Plots: []scenarios.Plot{
+				totalTime(),
+				{Metric: "time_per_instruction", Label: "total time per instruction (s)"},
+				{Metric: "overhead_share", Label: "root not computing (share of total time)"},
+			},
+		}},
+		Statements: []scenarios.Statement{
+			exceeds("Overheads count for less in a larger job", "share of the time that the root of three does not compute, at 150 instructions less at 4,800",
+				of("overhead_share", small), of("overhead_share", large), ""),
+			exceeds("A team does better on a larger job", "seconds per instruction for three nodes, at 150 instructions less at 4,800",
+				of("time_per_instruction", small), of("time_per_instruction", large), ""),
+		},
+	}
+}
+
+func nodesExperiment() scenarios.Experiment {
+	slower := func(says, shape, where string, a, b int, cause string) scenarios.Statement {
+		return exceeds(says, fmt.Sprintf("seconds with %d nodes less with %d%s", a, b, where),
+			of("total_time", shape, fmt.Sprint("nodes=", a)), of("total_time", shape, fmt.Sprint("nodes=", b)), cause)
+	}
+	const faster = "From two nodes on, more are faster"
+	return scenarios.Experiment{
+		Name: "nodes", Summary: "Time against the number of nodes (4.1.3)",
+		Params: simulationParams(), Build: simulation, Replications: replications,
+		Sweeps: []scenarios.Sweep{{
+			Param: "nodes", Label: "team (nodes)", Values: []string{"1", "2", "3", "4", "5", "6", "7"},
+			Series: []scenarios.Series{
+				{Label: "chain", Set: claim.Values(chain)},
+				{Label: "two players to a coordinator", Set: claim.Values("cluster=2")},
+				{Label: "one cluster", Set: claim.Values(star)},
+			},
+			Plots: []scenarios.Plot{totalTime()},
+		}},
+		Statements: []scenarios.Statement{
+			slower("One node is faster than two", chain, "", 2, 1,
+				"A player saves 0.72 s of computation, and is found and given its work while the Response Timer runs, for which a lone root waits too. The thesis's pair is slow by the idle time of table 4.2."),
+			slower(faster, chain, ", in a chain as in table 4.3", 2, 3,
+				"A second coordinator must find a DAA and a player, hand work over and get it back. That takes 0.89 s to save 0.36 s, even if it does not wait for its Response Timer."),
+			slower(faster, star, ", in one cluster", 2, 7, ""),
+		},
+	}
+}
