@@ -30,6 +30,9 @@ func claims() []scenarios.Claim {
 		serializable.Theorem("whole-window", window, "window=9"),
 		serializable.Theorem("window-zero", window, "window=0 losses=1"),
 		serializable.Theorem("window-zero-two-clients", two, "window=0"),
+		// It takes three items for a list of two to leave one out.
+		serializable.Theorem("window-in-items", readers, "unit=items window=2 objects=3 queries=1 server-updates=3 links=instant"),
+		serializable.Theorem("refused-dropped", "refused=drop server-updates=1"),
 		serializable.Mutant("no-purge"),
 		serializable.Mutant("no-check"),
 		serializable.Mutant("no-read-edges"),

@@ -17,6 +17,9 @@ type client struct {
 	keepOwn bool
 	// useBeyond puts dependent.Beyond in the place of t_min.
 	useBeyond bool
+	// purgeRefused drops the items of an update that the server aborts. The paper has no
+	// such rule, so a restart may use the same stale copy again and again.
+	purgeRefused bool
 
 	cache lru.Cache[version]
 	txn   transaction
@@ -28,6 +31,12 @@ type transaction struct {
 	readSet, writeSet stamps
 	waiting           operation // for its item
 	committing        bool
+}
+
+func (t transaction) touched(item string) bool {
+	_, read := t.readSet[item]
+	_, written := t.writeSet[item]
+	return read || written
 }
 
 // An operation reads an item, or changes it.
@@ -115,6 +124,7 @@ func (m *client) receive(c *model.Context, msg any) outcome {
 		}
 	case abortNotification:
 		if msg.ID == m.txn.id {
+			m.cache.PurgeIf(func(item string, _ version) bool { return m.purgeRefused && m.txn.touched(item) })
 			return m.close(c, aborted)
 		}
 	case answerIsLate:
@@ -149,7 +159,7 @@ func (m *client) fetched(c *model.Context, r dataReply) outcome {
 
 	// MA. An update is checked only against the items in the list.
 	if op.write || len(m.txn.writeSet) > 0 {
-		oldest = func(item string) int { return r.Dependent.Items[item] }
+		oldest = func(item string) int { ts, _ := r.Dependent.Items.find(item); return ts }
 	}
 	if m.mutant != noCheck && (m.txn.readSet.anyBefore(oldest) || m.txn.writeSet.anyBefore(oldest)) {
 		c.Mark(abortedByList)
@@ -167,7 +177,7 @@ func (m *client) oldestAllowed(d dependent) func(item string) int {
 		unlisted = 0
 	}
 	return func(item string) int {
-		ts, listed := d.Items[item]
+		ts, listed := d.Items.find(item)
 		if !listed {
 			ts = unlisted
 		}

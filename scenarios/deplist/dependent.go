@@ -2,26 +2,51 @@ package deplist
 
 import (
 	"cmp"
-	"maps"
+	"fmt"
 	"slices"
+	"strings"
 )
 
 // dependent is the list Dependent(w,t) of definition 4.
 type dependent struct {
-	Items stamps
+	Items entries
 	// Beyond is 0 in the paper's protocol. In the repair of the finite window, it is
 	// the latest timestamp of a predecessor whose write the list leaves out.
 	Beyond int
 }
 
 // tMin is t_min of MB2.
-func (d dependent) tMin() int { return slices.Min(slices.Collect(maps.Values(d.Items))) }
+func (d dependent) tMin() int {
+	oldest := d.Items[0].ts
+	for _, e := range d.Items {
+		oldest = min(oldest, e.ts)
+	}
+	return int(oldest)
+}
 
-// A write is an item that a transaction wrote, which precedes another at some order
-// (definition 3). Its own writes have the order 0.
-type write struct {
-	item      string
-	ts, order int
+// entries are sorted by item.
+type entries []entry
+
+type entry struct {
+	item key
+	ts   int32
+}
+
+// find returns 0 for an item that is not listed.
+func (e entries) find(item string) (ts int, listed bool) {
+	i, listed := slices.BinarySearchFunc(e, keyOf(item), func(x entry, k key) int { return cmp.Compare(x.item, k) })
+	if !listed {
+		return 0, false
+	}
+	return int(e[i].ts), true
+}
+
+func (e entries) String() string {
+	pairs := make([]string, len(e))
+	for i, x := range e {
+		pairs[i] = fmt.Sprintf("%q: %d", x.item, x.ts)
+	}
+	return "{" + strings.Join(pairs, ", ") + "}"
 }
 
 // An ancestry is what a server has to remember of the predecessors of some
@@ -33,23 +58,17 @@ type ancestry struct {
 	beyond int
 }
 
+// join adds b to a, whose memory it reuses.
 func (a ancestry) join(b ancestry) ancestry {
-	all := slices.Concat(a.writes, b.writes)
-	slices.SortFunc(all, func(x, y write) int {
-		return cmp.Or(cmp.Compare(x.item, y.item), cmp.Compare(x.order, y.order), cmp.Compare(y.ts, x.ts))
-	})
-	joined := ancestry{beyond: max(a.beyond, b.beyond)}
-	for _, w := range all {
-		if n := len(joined.writes); n == 0 || joined.writes[n-1].item != w.item || joined.writes[n-1].ts < w.ts {
-			joined.writes = append(joined.writes, w)
-		}
-	}
-	return joined
+	return ancestry{merge(a.writes, b.writes), max(a.beyond, b.beyond)}
 }
 
 // A graph is the server's knowledge of conflicts among committed updates.
 type graph struct {
 	window int
+	// countItems makes the window the length of a list, as section 5.3 speaks of it: the
+	// items that predecessors of any order wrote last.
+	countItems bool
 	// keepBeyond and commitOrder are the repairs. Under the second, a transaction
 	// follows the one that committed before it, whether or not they conflict.
 	keepBeyond, commitOrder bool
@@ -64,19 +83,25 @@ type graph struct {
 
 // add enters a transaction that commits with the timestamp ts.
 func (g *graph) add(ts int, reads, writes []string) {
-	before := g.previous
+	room := len(g.previous.writes) + len(writes)
+	for _, item := range writes {
+		room = max(room, 2*len(g.latest[item].writes))
+	}
+	before := ancestry{writes: make([]write, 0, room)}.join(g.previous)
 	for _, item := range slices.Concat(reads, writes) {
 		before = before.join(g.writers[item])
 	}
 	var own ancestry
-	for _, item := range writes {
+	for _, item := range slices.Sorted(slices.Values(writes)) {
 		before = before.join(g.readers[item])
-		own.writes = append(own.writes, write{item, ts, 0})
+		own.writes = append(own.writes, ownWrite(item, ts))
 	}
-	for i := range before.writes {
-		before.writes[i].order++
+	if !g.countItems {
+		for i := range before.writes {
+			before.writes[i] += oneOrder
+		}
 	}
-	own = g.trim(own.join(before))
+	own = g.trim(before.join(own))
 	for _, item := range writes {
 		g.latest[item] = own
 	}
@@ -96,20 +121,41 @@ func (g *graph) add(ts int, reads, writes []string) {
 
 // trim drops the writes that have left the window.
 func (g *graph) trim(a ancestry) ancestry {
+	var oldest int
+	if g.countItems {
+		oldest = a.nthLatest(max(g.window, 1))
+	}
 	a.writes = slices.DeleteFunc(a.writes, func(w write) bool {
-		if w.order > g.window && g.keepBeyond {
-			a.beyond = max(a.beyond, w.ts)
+		left := w.order() > g.window || w.ts() < oldest
+		if left && g.keepBeyond {
+			a.beyond = max(a.beyond, w.ts())
 		}
-		return w.order > g.window
+		return left
 	})
 	return a
 }
 
+// nthLatest returns the timestamp of the nth write from the latest, or of the oldest.
+func (a ancestry) nthLatest(n int) int {
+	times := make([]int, len(a.writes))
+	for i, w := range a.writes {
+		times[i] = w.ts()
+	}
+	slices.Sort(times)
+	return times[max(0, len(times)-n)]
+}
+
 // list returns the list of an item, with the timestamps of the predecessors' writes.
 func (g *graph) list(item string) dependent {
-	d := dependent{Items: stamps{item: 0}, Beyond: g.latest[item].beyond}
-	for _, w := range g.latest[item].writes {
-		d.Items[w.item] = max(d.Items[w.item], w.ts)
+	a, written := g.latest[item]
+	if !written {
+		return dependent{Items: entries{{keyOf(item), 0}}}
 	}
-	return d
+	// The last write of an item is its latest, and takes the place of the others.
+	items, n := make(entries, len(a.writes)), 0
+	for i, w := range a.writes {
+		n += count(i > 0 && w.item() != a.writes[i-1].item())
+		items[n] = entry{w.item(), int32(w.ts())}
+	}
+	return dependent{items[:n+1], a.beyond}
 }

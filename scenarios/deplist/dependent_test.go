@@ -1,6 +1,7 @@
 package deplist
 
 import (
+	"maps"
 	"slices"
 	"testing"
 
@@ -33,11 +34,27 @@ func orders(history []update) map[int]int {
 	return order
 }
 
+// listOf gives the list of the last update's items, straight from the whole history.
+func listOf(history []update, window int, countItems bool) stamps {
+	list := stamps{}
+	for i, order := range orders(history) {
+		for _, item := range history[i].writes {
+			if order <= window || countItems {
+				list[item] = max(list[item], i+1)
+			}
+		}
+	}
+	if times := slices.Sorted(maps.Values(list)); countItems && len(times) > max(window, 1) {
+		maps.DeleteFunc(list, func(_ string, ts int) bool { return ts < times[len(times)-max(window, 1)] })
+	}
+	return list
+}
+
 func TestListsAgreeWithTheWholeGraph(t *testing.T) {
 	items := rapid.SampledFrom([]string{"a", "b", "c", "d", "e", "f"})
-	seeded.Check(t, 500, func(t *rapid.T) {
+	seeded.Check(t, 1000, func(t *rapid.T) {
 		g := graph{
-			window: rapid.IntRange(0, 3).Draw(t, "window"), keepBeyond: true,
+			window: rapid.IntRange(0, 3).Draw(t, "window"), countItems: rapid.Bool().Draw(t, "countItems"), keepBeyond: true,
 			latest: map[string]ancestry{}, writers: map[string]ancestry{}, readers: map[string]ancestry{},
 		}
 		var history []update
@@ -45,19 +62,17 @@ func TestListsAgreeWithTheWholeGraph(t *testing.T) {
 			u := update{rapid.SliceOfN(items, 0, 2).Draw(t, "reads"), rapid.SliceOfN(items, 1, 2).Draw(t, "writes")}
 			history = append(history, u)
 			g.add(ts, u.reads, u.writes)
-			got, want := g.list(u.writes[0]), stamps{}
-			for i, order := range orders(history) {
-				for _, item := range history[i].writes {
-					if order <= g.window {
-						want[item] = max(want[item], i+1)
-					}
-					if max(got.Items[item], got.Beyond) < i+1 {
-						t.Fatalf("%+v does not cover the write of %s at %d", got, item, i+1)
-					}
-				}
+			list, got := g.list(u.writes[0]), stamps{}
+			for _, e := range list.Items {
+				got[e.item.String()], _ = list.Items.find(e.item.String())
 			}
-			if diff := cmp.Diff(want, got.Items); diff != "" {
+			if diff := cmp.Diff(listOf(history, g.window, g.countItems), got); diff != "" {
 				t.Fatal(diff)
+			}
+			for item, ts := range listOf(history, len(history), false) {
+				if max(got[item], list.Beyond) < ts {
+					t.Fatalf("%+v does not cover the write of %s at %d", list, item, ts)
+				}
 			}
 		}
 	})

@@ -13,7 +13,7 @@ func Scenario() scenarios.Scenario {
 	return scenarios.Scenario{
 		Name:    "deplist",
 		Summary: "Read-only commits from dependency lists (Chung, Bhargava, Mahoui and Lilien)",
-		Params: []scenarios.Param{
+		Params: append([]scenarios.Param{
 			{Name: "clients", Doc: "mobile clients", Default: "1", Min: 1, Max: 999},
 			{Name: "objects", Doc: "data items", Default: "2", Min: 1, Max: 999},
 			{Name: "cache", Doc: "items that a client can cache", Default: "4", Min: 1, Max: 999},
@@ -25,29 +25,46 @@ func Scenario() scenarios.Scenario {
 			{Name: "links", Doc: "the delay of a message: any, or negligible", Default: "delayed", Choices: []string{"delayed", "instant"}},
 			{Name: "losses", Doc: "messages lost", Default: "1", Max: 255},
 			{Name: "disconnects", Doc: "disconnections", Default: "0", Max: 255},
-			{Name: "stamps", Doc: "the timestamp in a list: of the predecessor's write, or the server's", Default: "written", Choices: []string{"written", "current"}},
-			{Name: "own", Doc: "what a client's cache does with its own committed writes", Default: "drop", Choices: []string{"drop", "keep"}},
-			{Name: "cutoff", Doc: "the bound for what a list leaves out", Default: "t-min", Choices: []string{"t-min", "beyond"}},
-			{Name: "precedes", Doc: "which transactions a list takes for predecessors", Default: "conflicting", Choices: []string{"conflicting", "earlier"}},
 			{Name: "figure", Doc: "an execution of the paper, in place of a chosen workload", Default: "none", Choices: []string{"none", "2a", "2b", "2c", "2d", "4"}},
 			claim.Mutants(noPurge, noCheck, noTMin, noReadEdges, uncheckedReads),
-		},
-		Build:    build,
-		Promises: []string{"serializable"},
-		Claims:   claims(),
+		}, variants("keep")...),
+		Build:       build,
+		Promises:    []string{"serializable"},
+		Claims:      claims(),
+		Experiments: []scenarios.Experiment{windowExperiment(), clientsExperiment(), flawsExperiment()},
 	}
 }
 
-func build(v scenarios.Values) model.Model {
-	bent, objects, clients := mutant(v["mutant"]), v.Int("objects"), v.Int("clients")
-	s := server{mutant: bent, currentStamps: v["stamps"] == "current", graph: graph{
-		window: v.Int("window"), keepBeyond: v["cutoff"] == "beyond", commitOrder: v["precedes"] == "earlier", ignoreReaders: bent == noReadEdges,
+// variants are the readings and repairs, which claims and experiments share.
+func variants(refused string) []scenarios.Param {
+	return []scenarios.Param{
+		{Name: "stamps", Doc: "the timestamp in a list: of the predecessor's write, or the server's", Default: "written", Choices: []string{"written", "current"}},
+		{Name: "own", Doc: "what a client's cache does with its own committed writes", Default: "drop", Choices: []string{"drop", "keep"}},
+		{Name: "cutoff", Doc: "the bound for what a list leaves out", Default: "t-min", Choices: []string{"t-min", "beyond"}},
+		{Name: "precedes", Doc: "which transactions a list takes for predecessors", Default: "conflicting", Choices: []string{"conflicting", "earlier"}},
+		{Name: "unit", Doc: "what the window counts: conflicts, or the items of a list", Default: "conflicts", Choices: []string{"conflicts", "items"}},
+		{Name: "refused", Doc: "what a client's cache does with the items of an update that the server aborts", Default: refused, Choices: []string{"keep", "drop"}},
+	}
+}
+
+// protocol returns the server and a client of the variant that v names. The client can
+// cache room of the items.
+func protocol(v scenarios.Values, items []string, room int) (server, client) {
+	bent, beyond := mutant(v["mutant"]), v["cutoff"] == "beyond"
+	s := server{mutant: bent, currentStamps: v["stamps"] == "current", db: map[string]version{}, graph: graph{
+		window: v.Int("window"), countItems: v["unit"] == "items", keepBeyond: beyond, commitOrder: v["precedes"] == "earlier", ignoreReaders: bent == noReadEdges,
+		latest: map[string]ancestry{}, writers: map[string]ancestry{}, readers: map[string]ancestry{},
 	}}
-	m := client{mutant: bent, keepOwn: v["own"] == "keep", useBeyond: v["cutoff"] == "beyond", cache: lru.New[version](v.Int("cache"), objects)}
+	return s, client{mutant: bent, keepOwn: v["own"] == "keep", useBeyond: beyond, purgeRefused: v["refused"] == "drop", cache: lru.New[version](room, len(items))}
+}
+
+func build(v scenarios.Values) model.Model {
+	items, clients := workload.Names("x", v.Int("objects")), v.Int("clients")
+	s, m := protocol(v, items, v.Int("cache"))
 	if v["figure"] != "none" {
 		return play(v["figure"], s, m)
 	}
-	bounds := limits{workload.Names("x", objects), min(v.Int("size"), objects)}
+	bounds := limits{items, min(v.Int("size"), len(items))}
 	net := model.Network{
 		Nodes:           map[model.Addr]model.Node{serverAddr: &updater{server: s, limits: bounds, updates: workload.Share(v.Int("server-updates"), 1, 0)}},
 		Links:           model.FIFO,

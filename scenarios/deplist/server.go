@@ -25,9 +25,9 @@ func (s *server) Handle(c *model.Context, from model.Addr, msg any) {
 	switch m := msg.(type) {
 	case dataRequest:
 		list := s.graph.list(m.Item)
-		for item := range list.Items {
-			if s.currentStamps {
-				list.Items[item] = s.db[item].TS
+		if s.currentStamps {
+			for i, e := range list.Items {
+				list.Items[i].ts = int32(s.db[e.item.String()].TS)
 			}
 		}
 		c.Send(from, dataReply{m.Item, s.db[m.Item], list})

@@ -48,11 +48,7 @@ func (u *user) act(c *model.Context) {
 		u.end(c)
 		return
 	}
-	untouched := slices.DeleteFunc(slices.Clone(u.items), func(item string) bool {
-		_, read := u.txn.readSet[item]
-		_, written := u.txn.writeSet[item]
-		return read || written
-	})
+	untouched := slices.DeleteFunc(slices.Clone(u.items), u.txn.touched)
 	u.access(c, operation{workload.OneOf(c, untouched), u.updating && (mustWrite && done == u.size-1 || c.Choose(2) == 1)})
 }
 
