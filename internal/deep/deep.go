@@ -28,6 +28,7 @@ type shape struct {
 	flat   bool // nowhere
 	elem   *shape
 	fields []field
+	spare  reflect.Value // for a slice, a variable of its type
 }
 
 type field struct {
@@ -56,7 +57,9 @@ func (c *Copier) shapeOf(t reflect.Type) *shape {
 		s.flat = s.fields == nil
 	case kind == reflect.Array, kind == reflect.Slice, kind == reflect.Map, kind == reflect.Pointer:
 		s.elem = c.shapeOf(t.Elem())
-		s.flat = kind == reflect.Array && s.elem.flat
+		if s.flat = kind == reflect.Array && s.elem.flat; kind == reflect.Slice {
+			s.spare = reflect.New(t).Elem()
+		}
 	default:
 		s.flat = kind != reflect.Interface
 	}
@@ -100,7 +103,7 @@ func (c *Copier) walk(v reflect.Value, s *shape, copying bool) {
 		}
 	case reflect.Slice, reflect.Array:
 		if copying && v.Kind() == reflect.Slice {
-			v.Set(reflect.AppendSlice(reflect.Zero(v.Type()), v))
+			clone(v, s)
 		}
 		for i := 0; !s.elem.flat && i < v.Len(); i++ {
 			c.walk(v.Index(i), s.elem, copying)
@@ -114,6 +117,18 @@ func (c *Copier) walk(v reflect.Value, s *shape, copying bool) {
 			v.Set(c.walked(v.Elem(), copying))
 		}
 	}
+}
+
+// clone gives a slice an array of its own, in one allocation where reflect.AppendSlice takes three.
+func clone(v reflect.Value, s *shape) {
+	n := v.Len()
+	s.spare.Set(v)
+	if v.SetZero(); n > 0 {
+		v.Grow(n)
+		v.SetLen(n)
+		reflect.Copy(v, s.spare)
+	}
+	s.spare.SetZero()
 }
 
 func (c *Copier) walkMap(v reflect.Value, s *shape, copying bool) {

@@ -82,8 +82,8 @@ func (l *Ledger) judgeTxns(ctx context.Context, named rdsg.Level) (*Breach, erro
 func (l *Ledger) history() *isolation.History {
 	h := &isolation.History{Initial: initial}
 	h.Called = func(number int64) string { return l.txns[number].String() }
-	h.KeyText = func(k isolation.Value) string { return l.keys[k] }
-	h.ShowKey = func(k isolation.Value) string { return show.Text(l.keys[k]) }
+	h.KeyText = func(k isolation.Value) string { return l.keys[k].name }
+	h.ShowKey = func(k isolation.Value) string { return show.Text(l.keys[k].name) }
 	h.Show = func(v isolation.Value) string {
 		if v == initial {
 			return show.Value(nil)
@@ -115,17 +115,23 @@ func (l *Ledger) history() *isolation.History {
 		}
 	}
 	var values []isolation.Value
+	told := make([][]int32, len(l.keys)) // for each key, the last order that h was given
 	for _, c := range l.copies {
-		values = values[:0]
+		if isPrefix(c.writers, told[c.key]) {
+			continue // replicas mostly agree, and each would add the same edges again
+		}
+		told[c.key], values = c.writers, values[:0]
 		for _, w := range c.writers {
 			if !l.txns[w].aborted {
 				values = append(values, isolation.Value(w))
 			}
 		}
-		h.Installed(isolation.Value(c.key), c.node, slices.Compact(values)) // each was written once
+		h.Installed(isolation.Value(c.key), l.nodes[c.node], slices.Compact(values)) // each was written once
 	}
 	return h
 }
+
+func isPrefix(a, b []int32) bool { return len(a) <= len(b) && slices.Equal(a, b[:len(a)]) }
 
 func (l *Ledger) bound() []bool {
 	bound := make([]bool, len(l.txns))

@@ -13,16 +13,19 @@ import (
 // A Ledger holds transactions and calls. The zero value is empty.
 type Ledger struct {
 	txns   []txn
-	txnOf  map[name]int32
-	keys   []string
-	keyOf  map[string]int32
+	txnOf  index
+	keys   []key
+	keyOf  index
+	nodes  []string
+	nodeOf index
 	copies []replica
 	copyOf map[place]int32
 	// order has each transaction as it began, and its complement as it committed.
 	order   []int32
 	crashes map[string]int
-	recent  int32 // the transaction of the last record
 	size    int
+	// The transaction of the last record, and the node of the last that needed one.
+	recent, recentNode int32
 
 	calls
 }
@@ -49,10 +52,14 @@ type read struct {
 	late        bool // the transaction had written the key, and so should have read that
 }
 
-type place struct {
-	key  int32
-	node string
+type key struct {
+	name string
+	// writer and its number are of the version that was last read, and is likely to be again.
+	writer name
+	number int32
 }
+
+type place struct{ key, node int32 }
 
 // A replica is one node's copy of one key.
 type replica struct {
@@ -74,24 +81,49 @@ func (l *Ledger) Crash(node string) {
 }
 
 func (l *Ledger) txnNumber(n name) int32 {
-	if l.txns == nil {
-		l.txnOf, l.keyOf, l.copyOf = map[name]int32{}, map[string]int32{}, map[place]int32{}
-	}
-	id, known := l.txnOf[n]
+	id, known := l.txnOf.number(31*hash(n.node)+hash(n.name), func(id int32) bool { return l.txns[id].name == n })
 	if !known {
-		id = int32(len(l.txns))
-		l.txnOf[n], l.txns = id, append(l.txns, txn{name: n})
+		l.txns = append(roomy(l.txns), txn{name: n})
 	}
 	return id
 }
 
-func (l *Ledger) keyNumber(key string) int32 {
-	k, known := l.keyOf[key]
+func (l *Ledger) keyNumber(name string) int32 {
+	k, known := l.keyOf.number(hash(name), func(k int32) bool { return l.keys[k].name == name })
 	if !known {
-		k = int32(len(l.keys))
-		l.keyOf[key], l.keys = k, append(l.keys, key)
+		l.keys = append(l.keys, key{name: name, number: initial})
 	}
 	return k
+}
+
+func (l *Ledger) nodeNumber(node string) int32 {
+	if l.nodes == nil || l.nodes[l.recentNode] != node {
+		var known bool
+		if l.recentNode, known = l.nodeOf.number(hash(node), func(n int32) bool { return l.nodes[n] == node }); !known {
+			l.nodes = append(l.nodes, node)
+		}
+	}
+	return l.recentNode
+}
+
+// version returns what a record has read.
+func (l *Ledger) version(r *summary.Record) read {
+	number := l.keyNumber(r.Key)
+	k := &l.keys[number]
+	if writer := (name{r.WriterNode, r.Writer}); writer != k.writer {
+		if k.writer, k.number = writer, initial; writer != (name{}) {
+			k.number = l.txnNumber(writer)
+		}
+	}
+	return read{key: number, writer: k.number}
+}
+
+// roomy doubles a full slice, which append would grow by a quarter and so copy far more often.
+func roomy[T any](s []T) []T {
+	if len(s) < cap(s) {
+		return s
+	}
+	return slices.Grow(s, len(s))
 }
 
 // Record adds a record of a transaction, with its names not yet joined. If it is the first
@@ -100,10 +132,11 @@ func (l *Ledger) Record(r *summary.Record, now time.Duration) (ended bool, since
 	if n := (name{r.TxnNode, r.Txn}); l.txns == nil || l.txns[l.recent].name != n {
 		l.recent = l.txnNumber(n)
 	}
-	id, writer := l.recent, int32(initial)
-	if r.Writer != "" || r.WriterNode != "" {
-		writer = l.txnNumber(name{r.WriterNode, r.Writer})
+	var version read
+	if r.Kind == summary.Read {
+		version = l.version(r) // first, as it may move the transactions
 	}
+	id := l.recent
 	t := &l.txns[id]
 	if !t.recorded {
 		t.recorded, t.since, l.order = true, now, append(l.order, id)
@@ -116,11 +149,11 @@ func (l *Ledger) Record(r *summary.Record, now time.Duration) (ended bool, since
 		}
 		t.begun = true
 	case summary.Read:
-		if !t.aborted && writer != id {
-			l.read(t, read{key: l.keyNumber(r.Key), writer: writer}, r.Node)
+		if !t.aborted && version.writer != id {
+			l.read(t, version, r.Node)
 		}
 	case summary.Write:
-		l.write(id, place{l.keyNumber(r.Key), r.Node})
+		l.write(id, place{l.keyNumber(r.Key), l.nodeNumber(r.Node)})
 	case summary.Commit:
 		if !t.committed {
 			t.committed, l.order = true, append(l.order, ^id)
@@ -135,7 +168,7 @@ func (l *Ledger) Record(r *summary.Record, now time.Duration) (ended bool, since
 func (l *Ledger) read(t *txn, r read, node string) {
 	if slices.Contains(t.writes, r.key) {
 		// A replica that runs the transaction later repeats its reads, before its own write.
-		c, found := l.copyOf[place{r.key, node}]
+		c, found := l.copyOf[place{r.key, l.nodeNumber(node)}]
 		r.late = found && slices.Contains(t.installed, c) && !l.redoing(c) || !slices.Contains(t.reads, r)
 	}
 	if !slices.Contains(t.reads, r) {
@@ -146,7 +179,7 @@ func (l *Ledger) read(t *txn, r read, node string) {
 	}
 }
 
-func (l *Ledger) redoing(c int32) bool { return l.crashes[l.copies[c].node] > l.copies[c].crashes }
+func (l *Ledger) redoing(c int32) bool { return l.crashes[l.nodes[l.copies[c].node]] > l.copies[c].crashes }
 
 func (l *Ledger) write(id int32, at place) {
 	t := &l.txns[id]
@@ -158,8 +191,11 @@ func (l *Ledger) write(id int32, at place) {
 	}
 	c, found := l.copyOf[at]
 	if !found {
+		if l.copyOf == nil {
+			l.copyOf = map[place]int32{}
+		}
 		c = int32(len(l.copies))
-		l.copyOf[at], l.copies = c, append(l.copies, replica{place: at, crashes: l.crashes[at.node]})
+		l.copyOf[at], l.copies = c, append(l.copies, replica{place: at, crashes: l.crashes[l.nodes[at.node]]})
 	}
 	if !slices.Contains(t.installed, c) {
 		t.installed = append(t.installed, c)
