@@ -121,12 +121,11 @@ func (m *mobile) notified(c *model.Context, u *notification) {
 	}
 }
 
-// wanted returns the objects that running transactions have yet to read.
-func (m *mobile) wanted() []string {
-	if len(m.running) == 0 {
-		return nil
-	}
-	names := make([]string, 0, len(m.running)*len(m.running[0].unread))
+// few is as many objects as a mobile's transactions mostly want, for room on the stack.
+const few = 16
+
+// wanted puts into an empty slice the objects that running transactions have yet to read.
+func (m *mobile) wanted(names []string) []string {
 	for _, t := range m.running {
 		names = append(names, t.unread...)
 	}
@@ -134,7 +133,10 @@ func (m *mobile) wanted() []string {
 }
 
 func (m *mobile) cacheWanted(data versionList, evict bool) {
-	for _, name := range m.wanted() {
+	if len(m.running) == 0 {
+		return
+	}
+	for _, name := range m.wanted(make([]string, 0, few)) {
 		if i, found := lru.Find(data, name); found && (evict || !m.cache.Full()) {
 			m.cache.Put(name, data[i].Version())
 		}
@@ -144,9 +146,12 @@ func (m *mobile) cacheWanted(data versionList, evict bool) {
 // cacheReply caches all of a reply. That may be more than fits, as it serves the whole
 // cell, so what the running transactions want goes in last.
 func (m *mobile) cacheReply(data versionList) {
-	wanted := m.wanted()
-	last := make([]lru.Entry[model.Txn], 0, len(wanted))
-	for _, name := range wanted {
+	if len(m.running) == 0 {
+		m.cache.PutAll(data)
+		return
+	}
+	last := make([]lru.Entry[model.Txn], 0, few)
+	for _, name := range m.wanted(make([]string, 0, few)) {
 		if i, found := lru.Find(data, name); found {
 			last = append(last, data[i])
 		} else if version, cached := m.cache.Get(name); cached {
@@ -226,7 +231,7 @@ func (m *mobile) request(c *model.Context) {
 	c.SetTimeout(replyIsLate{}, m.replyTimeout)
 	if !m.replied {
 		c.Mark(cacheMiss)
-		c.Send(c.Station(), missSet{m.mobileTime, m.viewID, slices.DeleteFunc(m.wanted(), m.cache.Has)})
+		c.Send(c.Station(), missSet{m.mobileTime, m.viewID, slices.DeleteFunc(m.wanted(nil), m.cache.Has)})
 		return
 	}
 	for _, name := range m.unasked() {

@@ -49,7 +49,10 @@ func sortedNames[V any](byName map[string]V) []string {
 // shared-private objects (s) before public ones (p), and each kind by number.
 func nameSet(names []string) []string {
 	slices.SortFunc(names, func(a, b string) int {
-		return cmp.Or(cmp.Compare(b[0], a[0]), cmp.Compare(len(a), len(b)), strings.Compare(a, b))
+		if order := cmp.Or(int(b[0])-int(a[0]), len(a)-len(b)); order != 0 {
+			return order
+		}
+		return strings.Compare(a, b)
 	})
 	return slices.Compact(names)
 }
