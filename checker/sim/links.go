@@ -27,7 +27,11 @@ func (e *engine) kindOf(from, to *node) model.Link {
 }
 
 func (e *engine) linkTo(from *node, addr model.Addr) *link {
+	if l := from.recent; l != nil && l.to.addr == addr {
+		return l
+	}
 	if l := from.links[addr]; l != nil {
+		from.recent = l
 		return l
 	}
 	to := e.find(addr)

@@ -21,6 +21,7 @@ type node struct {
 	skew   time.Duration
 	timers timers
 	links  map[model.Addr]*link
+	recent *link // most nodes send to one other, time after time
 	// declared is a copy from before the start, if the node may crash.
 	declared model.Node
 

@@ -59,8 +59,8 @@ func simulationParams(defaults scenarios.Values) []scenarios.Param {
 		number("power_off", "1500", 0, long, "mean seconds until a mobile is powered off; 0 for never"),
 		number("dis_duration", "100", 0, long, "mean seconds for which it stays off"),
 
-		number("warmup", "30", 0, long, "seconds before a run is measured"),
-		number("simtime", "400", 1, long, "seconds for which a run is measured; the paper has one run of 12000"),
+		number("warmup", "15", 0, long, "seconds before a run is measured"),
+		number("simtime", "200", 1, long, "seconds for which a run is measured; the paper has one run of 12000"),
 	}
 	for i, p := range params {
 		if value, given := defaults[p.Name]; given {

@@ -8,13 +8,12 @@ import (
 
 	"github.com/onecopy-dev/onecopy/checker/sim"
 	"github.com/onecopy-dev/onecopy/internal/claimtest"
-	"github.com/onecopy-dev/onecopy/scenarios"
 	"github.com/onecopy-dev/onecopy/scenarios/internal/claim"
 )
 
 func simulate(t testing.TB, set ...string) sim.Result {
 	t.Helper()
-	v, err := scenarios.Experiment{Params: simulationParams(nil), Validate: validateSimulation}.Resolve(claim.Values(set...))
+	v, err := experiments()[0].Resolve(claim.Values(set...))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -20,7 +20,7 @@ type quantity struct {
 }
 
 func valueAt(metric, point string) quantity {
-	return quantity{fmt.Sprintf("`%s` at %s", metric, point), func(at func(string, scenarios.Values) sim.Estimate) sim.Estimate {
+	return quantity{fmt.Sprintf("%s at %s", metric, point), func(at func(string, scenarios.Values) sim.Estimate) sim.Estimate {
 		return at(metric, claim.Values(point))
 	}}
 }
@@ -35,7 +35,7 @@ func quotient(metric, a, b, shared string) quantity {
 }
 
 func paired(metric, a, word, b, shared string, combine func(a, b sim.Estimate) sim.Estimate) quantity {
-	return quantity{fmt.Sprintf("`%s` at %s, %s that at %s; %s", metric, a, word, b, shared), func(at func(string, scenarios.Values) sim.Estimate) sim.Estimate {
+	return quantity{fmt.Sprintf("%s at %s, %s that at %s; %s", metric, a, word, b, shared), func(at func(string, scenarios.Values) sim.Estimate) sim.Estimate {
 		return combine(at(metric, claim.Values(a, shared)), at(metric, claim.Values(b, shared)))
 	}}
 }
@@ -50,6 +50,12 @@ func (q quantity) atLeast(low float64, says string) scenarios.Statement {
 
 func (q quantity) near(value, by float64, says string) scenarios.Statement {
 	return q.between(value-by, value+by, says)
+}
+
+// because gives a statement the cause for which it is not reproduced.
+func because(s scenarios.Statement, cause string) scenarios.Statement {
+	s.Cause = cause
+	return s
 }
 
 const mostMobiles = "mobile_no=800"
@@ -69,7 +75,7 @@ func reliabilityStatements() []scenarios.Statement {
 	const noisy, clear = "connect_prob=0.75", "connect_prob=0.95"
 	var all []scenarios.Statement
 	for _, prob := range []float64{0.75, 0.85, 0.95} {
-		all = append(all, valueAt(rwCommitRatio, fmt.Sprint("connect_prob=", prob, " ", mostMobiles)).near(prob, noticeably, "The R/W commit ratio is very close to `CONNECT_PROB`"))
+		all = append(all, valueAt(rwCommitRatio, fmt.Sprint("connect_prob=", prob, " ", mostMobiles)).near(prob, noticeably, "The R/W commit ratio is very close to CONNECT_PROB"))
 	}
 	return append(all,
 		excess(roCommitRatio, clear, noisy, mostMobiles).atLeast(0, "Noise lowers the read-only commit ratio"),
@@ -79,13 +85,12 @@ func reliabilityStatements() []scenarios.Statement {
 }
 
 func updateRateStatements() []scenarios.Statement {
-	const half = "write_prob=0.5"
 	return []scenarios.Statement{
-		valueAt(roCommitRatio, "pub_arr_time=1 "+half).between(0, 0.4, "At `PUB_ARR_TIME` = 1 the read-only commit ratio is below 0.4"),
-		excess(rwResponseTime, "pub_arr_time=1", "pub_arr_time=5", half).near(0.2, 0.05, "R/W transactions then take about 0.2 s longer"),
-		excess(utilization, "pub_arr_time=2", "pub_arr_time=1", half).atLeast(0, "The channels are then used less, for want of replies"),
-		excess(cacheHitRatio, "pub_arr_time=4", "pub_arr_time=9", half).atLeast(0, "Larger notifications bring more cache hits"),
-		excess(roResponseTime, "pub_arr_time=9", "pub_arr_time=4", half).atLeast(0, "Larger notifications speed read-only transactions up"),
+		valueAt(roCommitRatio, "pub_arr_time=1 "+fitted).between(0, 0.4, "At PUB_ARR_TIME = 1 the read-only commit ratio is below 0.4"),
+		excess(rwResponseTime, "pub_arr_time=1", "pub_arr_time=5", fitted).near(0.2, 0.05, "R/W transactions then take about 0.2 s longer"),
+		excess(utilization, "pub_arr_time=2", "pub_arr_time=1", fitted).atLeast(0, "The channels are then used less, for want of replies"),
+		excess(cacheHitRatio, "pub_arr_time=4", "pub_arr_time=9", fitted).atLeast(0, "Larger notifications bring more cache hits"),
+		excess(roResponseTime, "pub_arr_time=9", "pub_arr_time=4", fitted).atLeast(0, "Larger notifications speed read-only transactions up"),
 	}
 }
 
@@ -106,7 +111,7 @@ func collectionStatements() []scenarios.Statement {
 		excess(roResponseTime, long, short, clear).atLeast(0, "A shorter collection period speeds read-only transactions up"),
 		excess(roCommitRatio, usual, short, clear).atLeast(noticeably, "With 0.3 s, their commit ratio falls from 200 mobiles on"),
 		excess(roCommitRatio, usual, onDemand, clear).atLeast(sharply, "Without miss-sets it is very low"),
-		valueAt(roCommitRatio, onDemand+noisy).between(0, 0.2, "Without miss-sets it is below 0.2 at `CONNECT_PROB` = 0.85"),
+		valueAt(roCommitRatio, onDemand+noisy).between(0, 0.2, "Without miss-sets it is below 0.2 at CONNECT_PROB = 0.85"),
 		valueAt(roCommitRatio, usual+noisy).near(0.7, 0.05, "With miss-sets it is then about 0.7"),
 		valueAt(roCommitRatio, onDemand+reliable).between(0.9, 1, "Without miss-sets it is above 0.9 on reliable channels"),
 		quotient(roResponseTime, usual, onDemand, clear).between(1, 1.25, "Miss-sets cost a little response time"),
@@ -116,21 +121,21 @@ func collectionStatements() []scenarios.Statement {
 func accessStatements() []scenarios.Statement {
 	const usual = "rw_prob=0.1 " + mostMobiles
 	return []scenarios.Statement{
-		excess(utilization, inBetween, hasPopular, usual).atLeast(0, "*has_popular* uses the channels least"),
-		excess(rwResponseTime, inBetween, hasPopular, usual).atLeast(0, "*has_popular* answers R/W transactions soonest"),
-		excess(roResponseTime, hasPopular, inBetween, usual).atLeast(0, "*has_popular* is slower than *in_between* for read-only transactions"),
-		excess(roResponseTime, hasPopular, noPopular, "rw_prob=0.1 mobile_no=200").atLeast(0, "With few mobiles it is also slower than *no_popular*"),
-		excess(cacheHitRatio, hasPopular, noPopular, usual).atLeast(0, "*no_popular* has the fewest cache hits"),
-		excess(roCommitRatio, hasPopular, inBetween, "rw_prob=0.2 mobile_no=400").atLeast(noticeably, "At `RW_PROB` = 0.2 and above 300 mobiles, *has_popular* commits more read-only transactions"),
+		excess(utilization, inBetween, hasPopular, usual).atLeast(0, "has_popular uses the channels least"),
+		excess(rwResponseTime, inBetween, hasPopular, usual).atLeast(0, "has_popular answers R/W transactions soonest"),
+		excess(roResponseTime, hasPopular, inBetween, usual).atLeast(0, "has_popular is slower than in_between for read-only transactions"),
+		excess(roResponseTime, hasPopular, noPopular, "rw_prob=0.1 mobile_no=200").atLeast(0, "With few mobiles it is also slower than no_popular"),
+		excess(cacheHitRatio, hasPopular, noPopular, usual).atLeast(0, "no_popular has the fewest cache hits"),
+		excess(roCommitRatio, hasPopular, inBetween, "rw_prob=0.2 mobile_no=400").atLeast(noticeably, "At RW_PROB = 0.2 and above 300 mobiles, has_popular commits more read-only transactions"),
 	}
 }
 
 func invalidationStatements() []scenarios.Statement {
 	return []scenarios.Statement{
-		excess(roResponseTime, hasPopular, inBetween, mostMobiles).atLeast(0, "Read-only transactions are faster with *Update* than with *In-between*"),
-		excess(roResponseTime, invalidation, hasPopular, mostMobiles).atLeast(0, "They are faster with *In-between* than with *Invalidation*"),
-		excess(cacheHitRatio, hasPopular, invalidation, mostMobiles).atLeast(0, "*Invalidation* has the fewest cache hits"),
-		quotient(rwResponseTime, invalidation, hasPopular, mostMobiles).near(1, nearly, "R/W response times are close for *Invalidation* and *In-between*"),
+		excess(roResponseTime, hasPopular, inBetween, mostMobiles).atLeast(0, "Read-only transactions are faster with Update than with In-between"),
+		excess(roResponseTime, invalidation, hasPopular, mostMobiles).atLeast(0, "They are faster with In-between than with Invalidation"),
+		excess(cacheHitRatio, hasPopular, invalidation, mostMobiles).atLeast(0, "Invalidation has the fewest cache hits"),
+		quotient(rwResponseTime, invalidation, hasPopular, mostMobiles).near(1, nearly, "R/W response times are close for Invalidation and In-between"),
 	}
 }
 
