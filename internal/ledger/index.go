@@ -3,7 +3,7 @@ package ledger
 import "hash/maphash"
 
 // An index numbers things from 0 in the order in which they are first seen. Its user keeps
-// the things, so that it is a fifth of the size of a map and has no pointers to be scanned.
+// the things, so that it is far smaller than a map and has no pointers to be scanned.
 type index struct {
 	slots []slot // open addressing, at most half full
 	count int32

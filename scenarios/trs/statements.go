@@ -65,7 +65,8 @@ func periodStatements() []scenarios.Statement {
 		excess(roResponseTime, "trs_period=1.8", "trs_period=1", mostMobiles).atLeast(0, "A longer period slows read-only transactions"),
 		excess(rwResponseTime, "trs_period=1.8", "trs_period=1", mostMobiles).atLeast(0, "A longer period slows R/W transactions"),
 		excess(roResponseTime, mostMobiles, "mobile_no=100", "trs_period=1.5").atLeast(0, "More mobiles slow read-only transactions"),
-		excess(roCommitRatio, "trs_period=1.2", "trs_period=1", "mobile_no=400").atLeast(noticeably, "Fewer read-only transactions commit with a period of 1 s"),
+		because(excess(roCommitRatio, "trs_period=1.2", "trs_period=1", "mobile_no=400").atLeast(noticeably, "Fewer read-only transactions commit with a period of 1 s"),
+			"The paper blames requests that arrive after the next batch. Here a mobile asks early enough, and the stations answer all that noise lets through."),
 		excess(roCommitRatio, "mobile_no=200", mostMobiles, "trs_period=1.8").atLeast(sharply, "With a period of 1.8 s, their commit ratio falls sharply from 400 mobiles on"),
 		excess(roCommitRatio, "mobile_no=100", "mobile_no=10", "trs_period=1.5").atLeast(0, "Their commit ratio at first rises with the number of mobiles"),
 	}
@@ -88,7 +89,8 @@ func updateRateStatements() []scenarios.Statement {
 	return []scenarios.Statement{
 		valueAt(roCommitRatio, "pub_arr_time=1 "+fitted).between(0, 0.4, "At PUB_ARR_TIME = 1 the read-only commit ratio is below 0.4"),
 		excess(rwResponseTime, "pub_arr_time=1", "pub_arr_time=5", fitted).near(0.2, 0.05, "R/W transactions then take about 0.2 s longer"),
-		excess(utilization, "pub_arr_time=2", "pub_arr_time=1", fitted).atLeast(0, "The channels are then used less, for want of replies"),
+		because(excess(utilization, "pub_arr_time=2", "pub_arr_time=1", fitted).atLeast(0, "The channels are then used less, for want of replies"),
+			"Replies do all but stop. The notifications grow by more than that saves."),
 		excess(cacheHitRatio, "pub_arr_time=4", "pub_arr_time=9", fitted).atLeast(0, "Larger notifications bring more cache hits"),
 		excess(roResponseTime, "pub_arr_time=9", "pub_arr_time=4", fitted).atLeast(0, "Larger notifications speed read-only transactions up"),
 	}
