@@ -91,7 +91,7 @@ func Check(ctx context.Context, m model.Model, opts ...Option) (Result, error) {
 	case len(result.Unreached) > 0:
 		err = fmt.Errorf(`%w: "%s"; the bounds are too small, or the model is wrong`, ErrUnreached, strings.Join(result.Unreached, `", "`))
 	default:
-		result.Verdict = Holds
+		result.Verdict, result.Taken = Holds, gather(outcome.Taken)
 		if !cfg.Exact {
 			// There are n²/2 pairs of states, and 2⁶⁴ fingerprints.
 			result.CollisionChance = -math.Expm1(-math.Pow(float64(result.States), 2) / (1 << 65))

@@ -7,10 +7,15 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/onecopy-dev/onecopy/histories"
+	"github.com/onecopy-dev/onecopy/internal/evidence"
 	"github.com/onecopy-dev/onecopy/internal/files"
+	"github.com/onecopy-dev/onecopy/internal/page"
 	"github.com/onecopy-dev/onecopy/rdsg"
 )
 
@@ -35,6 +40,8 @@ type Dump struct {
 	Start   string            `json:"start"`
 	Steps   []string          `json:"steps"`
 	History histories.History `json:"history"`
+
+	carrier
 }
 
 // Dump returns c as a dump of the named scenario, with its parameters, if any.
@@ -49,11 +56,13 @@ func (c *Counterexample) Dump(scenario string, set map[string]string) *Dump {
 	for i, step := range c.Steps {
 		d.Steps[i] = step.Name
 	}
+	*evidence.Of(d) = *evidence.Of(c)
 	return d
 }
 
 // Save writes d to a file in dir, atomically, and returns its path. The name
-// comes from the content, so one dump never replaces a different one.
+// comes from the content, so one dump never replaces a different one. Beside it, under
+// the same name, go a page (.html), the trace for Mermaid (.mmd) and any cycle for Graphviz (.dot).
 func (d *Dump) Save(dir string) (string, error) {
 	file := struct {
 		Format int `json:"format"`
@@ -71,7 +80,31 @@ func (d *Dump) Save(dir string) (string, error) {
 	if err := files.Write(path, text.Bytes()); err != nil {
 		return "", fmt.Errorf("cannot write a dump: %w", err)
 	}
+	if err := page.Write(page.Beside(path), d.asCase(), path); err != nil {
+		return "", fmt.Errorf("cannot write the page of a dump: %w", err)
+	}
 	return path, nil
+}
+
+// asCase adds what d says to what its counterexample knew. One that was read from a file
+// knows only the names of its steps.
+func (d *Dump) asCase() evidence.Case {
+	c := *evidence.Of(d)
+	c.Subject, c.Property, c.Loop, c.Excerpt = d.Scenario, d.Property, d.Loop, d.Seed != 0
+	for _, key := range slices.Sorted(maps.Keys(d.Set)) {
+		c.Settings = append(c.Settings, key+"="+d.Set[key])
+	}
+	f := evidence.Finding{Text: d.Explanation}
+	for _, e := range d.Cycle {
+		f.Cycle, f.Text = append(f.Cycle, evidence.Edge(e)), strings.Replace(f.Text, "\n  "+e.Why, "", 1)
+	}
+	if c.Findings = []evidence.Finding{f}; len(c.Steps) != len(d.Steps)+1 {
+		c.Steps = []evidence.Step{{Name: d.Start}}
+		for _, name := range d.Steps {
+			c.Steps = append(c.Steps, evidence.Step{Name: name})
+		}
+	}
+	return c
 }
 
 // ReadDump reads a file that [Dump.Save] wrote, of at most 256 MiB.

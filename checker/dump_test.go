@@ -10,6 +10,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/onecopy-dev/onecopy/checker"
 	"github.com/onecopy-dev/onecopy/histories"
@@ -51,6 +52,8 @@ func ExampleCheck() {
 	// The invariant is false in the last state.
 }
 
+var exported = cmpopts.IgnoreUnexported(checker.Dump{}, checker.Counterexample{})
+
 func savedDump(t *testing.T) (*checker.Dump, string) {
 	t.Helper()
 	r, err := checker.Check(t.Context(), pouring(5, 4))
@@ -60,7 +63,7 @@ func savedDump(t *testing.T) (*checker.Dump, string) {
 	d := r.Counterexample.Dump("../jugs é", map[string]string{"large": "5"})
 	dir := filepath.Join(t.TempDir(), "new", "folder")
 	path, err := d.Save(dir)
-	if entries, _ := os.ReadDir(dir); err != nil || len(entries) != 1 || filepath.Dir(path) != dir {
+	if entries, _ := os.ReadDir(dir); err != nil || len(entries) != 3 || filepath.Dir(path) != dir {
 		t.Fatalf("saved %s among %v: %v", path, entries, err)
 	}
 	return d, path
@@ -112,8 +115,8 @@ func TestDumpOpensHoweverItWasSaved(t *testing.T) {
 		"UTF-16LE": wide(text, false), "UTF-16BE": wide(text, true),
 		"a field from elsewhere": strings.Replace(text, "{", `{"note": [1],`, 1),
 	} {
-		if got, err := checker.ReadDump(rewrite(t, saved)); err != nil || !cmp.Equal(want, got) {
-			t.Errorf("%s: %v\n%s", name, err, cmp.Diff(want, got))
+		if got, err := checker.ReadDump(rewrite(t, saved)); err != nil || !cmp.Equal(want, got, exported) {
+			t.Errorf("%s: %v\n%s", name, err, cmp.Diff(want, got, exported))
 		}
 	}
 }

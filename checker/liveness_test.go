@@ -307,7 +307,7 @@ func TestLassoSurvivesADump(t *testing.T) {
 		t.Fatalf("got %+v, %v", d, err)
 	}
 	again, err := checker.Replay(t.Context(), g.model(), d)
-	if diff := cmp.Diff(r.Counterexample, again.Counterexample); err != nil || diff != "" {
+	if diff := cmp.Diff(r.Counterexample, again.Counterexample, exported); err != nil || diff != "" {
 		t.Error(err, diff)
 	}
 	g.weak, g.strong = "", "1"

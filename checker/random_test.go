@@ -45,7 +45,7 @@ func TestSeedGivesOneResultWithAnyWorkers(t *testing.T) {
 				}
 				return r
 			}
-			one, timeless := search(7, 1), cmpopts.IgnoreFields(checker.Stats{}, "Elapsed")
+			one, timeless := search(7, 1), cmp.Options{exported, cmpopts.IgnoreFields(checker.Stats{}, "Elapsed")}
 			if diff := cmp.Diff(one, search(7, 5), timeless); diff != "" {
 				t.Errorf("%s of %s:\n%s", name, mutant, diff)
 			}

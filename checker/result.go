@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/onecopy-dev/onecopy/histories"
+	"github.com/onecopy-dev/onecopy/internal/evidence"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/rdsg"
 )
@@ -47,6 +48,10 @@ type Result struct {
 	// CollisionChance, if the verdict is Holds, is the probability that two states
 	// had one fingerprint, so that some were never judged. It is 0 under [Exact].
 	CollisionChance float64
+	// Taken, if the verdict is Holds, counts the transitions by their action or, in a network, by
+	// the types of node and message. It has 0 for what was sent or set, but never arrived or
+	// fired. Under [Reduce] it counts a step once for each state of its node.
+	Taken map[string]int64
 	// Symmetry and Reduce say which reductions were asked for and applied to the model.
 	Symmetry, Reduce bool
 	// Reason says why the verdict is Inconclusive.
@@ -72,7 +77,11 @@ type Counterexample struct {
 	History histories.History
 	// Seed is not 0 if the run was simulated. Steps and History are then only a part of it.
 	Seed uint64
+
+	carrier
 }
+
+type carrier = evidence.Carrier
 
 // A Step is one transition of a run.
 type Step struct {
@@ -97,6 +106,9 @@ func (s Stats) String() string {
 // String returns the report for a person: the trace, if any, and then the verdict.
 func (r Result) String() string {
 	var lines []string
+	if len(r.Taken) > 0 {
+		lines = append(lines, r.takenTable(), "")
+	}
 	switch r.Verdict {
 	case Violated:
 		lines = append(lines, r.Counterexample.String())

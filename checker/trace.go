@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/onecopy-dev/onecopy/internal/evidence"
 	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/search"
 	"github.com/onecopy-dev/onecopy/internal/summary"
@@ -42,8 +43,11 @@ func counterexampleOf(m machine.Machine, story walk.Story) *Counterexample {
 	c, v := runOf(story), story.Violation
 	c.Property, c.Explanation, c.Cycle, c.Loop = v.Property, v.Explanation, v.Cycle, v.Loop
 	var records []summary.Record
+	shown := evidence.Of(c)
+	shown.Timeline = v.Timeline
 	for _, s := range story.Steps {
-		records = append(records, s.Records...)
+		s.Acts = summary.Acts(s.Records)
+		records, shown.Steps = append(records, s.Records...), append(shown.Steps, s.Step)
 	}
 	c.History = summary.Export(records, v.Rank >= 0 && m.Properties()[v.Rank].Kind == machine.Linearizable)
 	return c

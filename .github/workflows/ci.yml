@@ -11,10 +11,9 @@ permissions:
 jobs:
   ci:
     runs-on: ubuntu-latest
+    container: golang:1.26 # Debian, whose packages .ci/run installs
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
-      - uses: actions/setup-go@v5
-        with:
-          go-version-file: go.mod
+      - run: git config --global --add safe.directory "$PWD"
       - run: bash .ci/run

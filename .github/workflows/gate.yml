@@ -1,5 +1,5 @@
 # Copy this file to gate your own repository. A test that calls checker.Test
-# fails the job on a violation, and its dump is kept as an artifact.
+# fails the job on a violation, and its dump and page are kept as an artifact.
 name: gate
 
 on:

@@ -9,6 +9,7 @@ import (
 	"github.com/onecopy-dev/onecopy/checker"
 	"github.com/onecopy-dev/onecopy/internal/codec"
 	"github.com/onecopy-dev/onecopy/internal/deep"
+	"github.com/onecopy-dev/onecopy/internal/evidence"
 	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/internal/summary"
@@ -55,8 +56,11 @@ func tell(ctx context.Context, s Simulation, seed uint64, o outcome) (*checker.C
 	if c.Start.Name = "start of a simulated run, of which only some steps are shown"; o.Calls == nil {
 		c.History = summary.Export(tale.history, false)
 	}
+	shown := evidence.Of(c)
+	shown.Steps, shown.Timeline = []evidence.Step{{Name: c.Start.Name}}, o.Timeline
 	for _, s := range tale.steps[max(0, len(tale.steps)-tale.limit()):] {
-		c.Steps = append(c.Steps, s.describe())
+		d := s.describe()
+		c.Steps, shown.Steps = append(c.Steps, checker.Step{Name: d.Name, Effects: d.Effects}), append(shown.Steps, d)
 	}
 	return c, nil
 }
@@ -83,6 +87,11 @@ const (
 	restarted
 	wandered
 )
+
+var kinds = [...]evidence.Kind{
+	received: evidence.Receive, fired: evidence.Timer, told: evidence.Timer, started: evidence.Timer,
+	crashed: evidence.Crash, restarted: evidence.Restart, wandered: evidence.Move,
+}
 
 type step struct {
 	at         time.Duration
@@ -140,7 +149,7 @@ func (s *story) endStep() {
 	}
 }
 
-func (s step) describe() checker.Step {
+func (s step) describe() evidence.Step {
 	node := show.Text(string(s.node))
 	var name string
 	switch s.cause {
@@ -161,7 +170,10 @@ func (s step) describe() checker.Step {
 			name = node + " enters the cell of " + show.Text(string(s.msg.(model.Moved).To))
 		}
 	}
-	d := checker.Step{Name: fmt.Sprintf("at %.6f s, %s", s.at.Seconds(), name)}
+	d := evidence.Step{Name: fmt.Sprintf("at %.6f s, %s", s.at.Seconds(), name), Node: node, Kind: kinds[s.cause], Acts: summary.Acts(s.records)}
+	if s.cause == received {
+		d.Takes = evidence.Letter{From: show.Text(string(s.from)), To: node, Text: brief(s.msg)}
+	}
 	for _, r := range s.records {
 		d.Effects = append(d.Effects, r.String())
 	}
@@ -175,11 +187,4 @@ func (s step) describe() checker.Step {
 	return d
 }
 
-func brief(msg any) string {
-	const most = 300
-	text := []rune(show.Value(msg))
-	if len(text) > most {
-		return string(text[:most]) + "…"
-	}
-	return string(text)
-}
+func brief(msg any) string { return show.Clip(show.Value(msg), 300) }

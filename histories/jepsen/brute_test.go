@@ -229,6 +229,9 @@ func TestVerdictsAgreeWithTheDefinitions(t *testing.T) {
 		kind := fmt.Sprint(tr.lists, valid[rdsg.SnapshotIsolation], valid[rdsg.Serializable], valid[rdsg.StrictSerializable])
 		tally[kind]++
 	})
+	if testing.Short() {
+		return // too few cases for the rare kinds
+	}
 	for _, lists := range []string{"true", "false"} {
 		seeded.Covers(t, tally, 0.1, lists+" false false false", lists+" true false false", lists+" true true false", lists+" true true true")
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/onecopy-dev/onecopy/histories"
 	"github.com/onecopy-dev/onecopy/internal/events"
+	"github.com/onecopy-dev/onecopy/internal/evidence"
 	"github.com/onecopy-dev/onecopy/rdsg"
 )
 
@@ -57,7 +58,11 @@ type Report struct {
 	OK            int `json:"ok"`
 	Failed        int `json:"failed"`
 	Indeterminate int `json:"indeterminate"`
+
+	carrier
 }
+
+type carrier = evidence.Carrier
 
 // A History is a file that has been read. It is not safe for concurrent use.
 type History struct {

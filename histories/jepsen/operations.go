@@ -6,9 +6,13 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/anishathalye/porcupine"
+
 	"github.com/onecopy-dev/onecopy/histories"
 	"github.com/onecopy-dev/onecopy/histories/linear"
 	"github.com/onecopy-dev/onecopy/internal/events"
+	"github.com/onecopy-dev/onecopy/internal/evidence"
+	"github.com/onecopy-dev/onecopy/internal/linearize"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/rdsg"
 )
@@ -181,21 +185,34 @@ func (o *operations) check(ctx context.Context, r *Report) error {
 	}
 	var result linear.Result
 	var err error
-	switch o.workload {
-	case CASRegister:
+	spec := o.specification()
+	if o.workload == CASRegister {
 		result, err = linear.CheckRegisters(ctx, o.initial, o.history)
-	case MultiRegister:
-		result, err = linear.Check(ctx, linear.MultiRegister(o.initial), o.history)
-	case Mutex:
-		result, err = linear.Check(ctx, linear.Mutex(), o.history)
-	default:
-		result, err = linear.Check(ctx, linear.KV(), o.history)
+	} else {
+		result, err = linear.Check(ctx, spec, o.history)
 	}
 	if err != nil {
 		r.Reason = show.Stopped(err)
 	} else if !result.Valid {
 		r.RulesOut = []rdsg.Level{Linearizable}
 		r.Anomalies = []rdsg.Anomaly{{Type: "not-linearizable", Summary: result.Explanation, Lines: []int{o.history[result.Culprit].Line}, RulesOut: r.RulesOut}}
+		c := evidence.Of(r)
+		c.Findings = []evidence.Finding{{Text: result.Explanation}}
+		c.Timeline = func() (evidence.Timeline, error) {
+			return linearize.Timeline(spec, o.history, result.Culprit, o.workload == CASRegister)
+		}
 	}
 	return nil
+}
+
+func (o *operations) specification() porcupine.Model {
+	switch o.workload {
+	case CASRegister:
+		return linear.Register(o.initial)
+	case MultiRegister:
+		return linear.MultiRegister(o.initial)
+	case Mutex:
+		return linear.Mutex()
+	}
+	return linear.KV()
 }

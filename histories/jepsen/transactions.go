@@ -9,6 +9,7 @@ import (
 
 	"github.com/onecopy-dev/onecopy/histories"
 	"github.com/onecopy-dev/onecopy/internal/events"
+	"github.com/onecopy-dev/onecopy/internal/evidence"
 	"github.com/onecopy-dev/onecopy/internal/isolation"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/rdsg"
@@ -183,6 +184,7 @@ func (t *transactions) check(ctx context.Context, r *Report) error {
 			forbidden[l] = true
 		}
 		r.Anomalies = append(r.Anomalies, a)
+		evidence.Of(r).Findings = append(evidence.Of(r).Findings, t.Evidence(found))
 	}
 	r.RulesOut = slices.DeleteFunc(isolation.AndAbove[rdsg.Level](isolation.Level{}), func(l rdsg.Level) bool { return !forbidden[l] })
 	return nil

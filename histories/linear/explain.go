@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/onecopy-dev/onecopy/histories"
+	"github.com/onecopy-dev/onecopy/internal/linearize"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/internal/value"
 )
@@ -79,14 +80,7 @@ func describe(op histories.Operation, returned bool) string {
 	if who == "" {
 		who = fmt.Sprintf("process %d", op.Call.Process)
 	}
-	var args []string
-	if op.Call.Key != "" {
-		args = append(args, show.Text(op.Call.Key))
-	}
-	if op.Call.Value != nil {
-		args = append(args, show.Value(op.Call.Value))
-	}
-	s := fmt.Sprintf("%s's %s(%s)", who, show.Text(op.Call.F), strings.Join(args, ", "))
+	s := who + "'s " + linearize.Call(op.Call)
 	line := op.Call.Line
 	if returned {
 		if s, line = s+" returned", op.Return.Line; op.Return.Value != nil || op.Call.Value == nil && op.Call.F != "acquire" && op.Call.F != "release" {

@@ -11,12 +11,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/anishathalye/porcupine"
 
 	"github.com/onecopy-dev/onecopy/histories"
+	"github.com/onecopy-dev/onecopy/internal/linearize"
 	"github.com/onecopy-dev/onecopy/internal/show"
 )
 
@@ -35,7 +35,7 @@ type Result struct {
 // no verdict: h is malformed, nothing in it succeeded, spec cannot judge it, or
 // ctx ended.
 func Check(ctx context.Context, spec porcupine.Model, h histories.History) (Result, error) {
-	return check(h, func(ops []porcupine.Operation) (bool, error) { return decide(ctx, spec, ops) })
+	return check(h, func(ops []porcupine.Operation) (bool, error) { return linearize.Decide(ctx, spec, ops) })
 }
 
 func check(h histories.History, linearizable func([]porcupine.Operation) (bool, error)) (Result, error) {
@@ -46,7 +46,7 @@ func check(h histories.History, linearizable func([]porcupine.Operation) (bool, 
 	if !slices.ContainsFunc(ops, func(op histories.Operation) bool { return op.Return.Type == histories.OK }) {
 		return Result{}, errors.New("the history has no operations that succeeded, so there is nothing to judge")
 	}
-	valid, err := linearizable(prefix(ops, len(h)))
+	valid, err := linearizable(linearize.Prefix(ops, len(h)))
 	if valid || err != nil {
 		return Result{Valid: valid}, err
 	}
@@ -54,7 +54,7 @@ func check(h histories.History, linearizable func([]porcupine.Operation) (bool, 
 	good, culprit := -1, len(h)-1
 	for good+1 < culprit {
 		middle := (good + culprit) / 2
-		switch valid, err := linearizable(prefix(ops, middle)); {
+		switch valid, err := linearizable(linearize.Prefix(ops, middle)); {
 		case err != nil:
 			return Result{Culprit: culprit, Explanation: fmt.Sprintf(
 				"No order explains the operations up to %s. Which is the first that fails was not found: %s.", where(h, culprit), show.Stopped(err),
@@ -73,25 +73,4 @@ func where(h histories.History, at int) string {
 		return fmt.Sprint("line ", h[at].Line)
 	}
 	return fmt.Sprint("event ", at)
-}
-
-// prefix returns the operations as they stood after the event at position last.
-func prefix(ops []histories.Operation, last int) []porcupine.Operation {
-	var out []porcupine.Operation
-	for _, op := range ops {
-		if op.Start > last {
-			break
-		}
-		if op.Return.Type == histories.Fail {
-			continue
-		}
-		p := porcupine.Operation{ClientId: op.Call.Process, Input: op.Call, Call: int64(op.Start), Output: op.Return, Return: int64(op.End)}
-		if op.End > last || op.Return.Type == histories.Info {
-			unknown := op.Call
-			unknown.Type = histories.Info
-			p.Output, p.Return = unknown, math.MaxInt64
-		}
-		out = append(out, p)
-	}
-	return out
 }

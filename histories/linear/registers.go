@@ -10,6 +10,7 @@ import (
 	"github.com/anishathalye/porcupine"
 
 	"github.com/onecopy-dev/onecopy/histories"
+	"github.com/onecopy-dev/onecopy/internal/linearize"
 	"github.com/onecopy-dev/onecopy/internal/value"
 )
 
@@ -39,7 +40,7 @@ func CheckRegisters(ctx context.Context, initial any, h histories.History) (Resu
 		if ctx.Err() != nil {
 			return false, context.Cause(ctx)
 		}
-		return decide(ctx, spec, hard)
+		return linearize.Decide(ctx, spec, hard)
 	})
 }
 

@@ -1,53 +1,62 @@
 package linear_test
 
 import (
+	"encoding/json"
+	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/onecopy-dev/onecopy/histories"
 	"github.com/onecopy-dev/onecopy/histories/linear"
+	"github.com/onecopy-dev/onecopy/internal/linearize"
 	"github.com/onecopy-dev/onecopy/internal/seeded"
 )
+
+func registerHistory(t *rapid.T) *histories.Recorder {
+	draw := func(n int) int { return int(rapid.Uint64().Draw(t, "") * 0x9e3779b97f4a7c15 >> 33 % uint64(n)) }
+	rec := new(histories.Recorder)
+	rec.Invoke(9, "read", "other", nil).OK(0)
+	written, unique := 0, draw(4) > 0
+	recent := func() int { return max(0, written-draw(3)) }
+	fresh := func() int {
+		if written++; !unique {
+			written = draw(3)
+		}
+		return written
+	}
+	calls, reads := map[int]*histories.Call{}, map[int]bool{}
+	for range 4 + draw(16) {
+		process := draw(4)
+		call := calls[process]
+		switch delete(calls, process); {
+		case call == nil:
+			f := []string{"read", "read", "write", "write", "cas"}[draw(5)]
+			var argument any
+			if reads[process] = f == "read"; f == "cas" {
+				argument = [2]int{recent(), fresh()}
+			} else if f == "write" {
+				argument = fresh()
+			}
+			calls[process] = rec.Invoke(process, f, "x", argument)
+		case draw(8) == 0:
+			call.Info()
+		case draw(12) == 0:
+			call.Fail()
+		case reads[process]:
+			call.OK(recent())
+		default:
+			call.OK(draw(20) > 0)
+		}
+	}
+	return rec
+}
 
 func TestCheckRegistersAgreesWithTheSearch(t *testing.T) {
 	tally := map[bool]int{}
 	seeded.Check(t, 5000, func(t *rapid.T) {
-		draw := func(n int) int { return int(rapid.Uint64().Draw(t, "") * 0x9e3779b97f4a7c15 >> 33 % uint64(n)) }
-		var rec histories.Recorder
-		rec.Invoke(9, "read", "other", nil).OK(0)
-		written, unique := 0, draw(4) > 0
-		recent := func() int { return max(0, written-draw(3)) }
-		fresh := func() int {
-			if written++; !unique {
-				written = draw(3)
-			}
-			return written
-		}
-		calls, reads := map[int]*histories.Call{}, map[int]bool{}
-		for range 4 + draw(16) {
-			process := draw(4)
-			call := calls[process]
-			switch delete(calls, process); {
-			case call == nil:
-				f := []string{"read", "read", "write", "write", "cas"}[draw(5)]
-				var argument any
-				if reads[process] = f == "read"; f == "cas" {
-					argument = [2]int{recent(), fresh()}
-				} else if f == "write" {
-					argument = fresh()
-				}
-				calls[process] = rec.Invoke(process, f, "x", argument)
-			case draw(8) == 0:
-				call.Info()
-			case draw(12) == 0:
-				call.Fail()
-			case reads[process]:
-				call.OK(recent())
-			default:
-				call.OK(draw(20) > 0)
-			}
-		}
+		rec := registerHistory(t)
 		want, err := linear.Check(t.Context(), linear.Register(0), rec.History())
 		if err != nil {
 			t.Fatal(err)
@@ -58,4 +67,38 @@ func TestCheckRegistersAgreesWithTheSearch(t *testing.T) {
 		}
 	})
 	seeded.Covers(t, tally, 20, true, false)
+}
+
+// A timeline that could be put in order would show nothing wrong.
+func TestTimelineHasNoOrder(t *testing.T) {
+	shortened := map[bool]int{}
+	seeded.Check(t, 1500, func(t *rapid.T) {
+		h := registerHistory(t).History()
+		r, err := linear.Check(t.Context(), linear.Register(0), h)
+		if err != nil || r.Valid {
+			return
+		}
+		for _, register := range []bool{false, true} {
+			timeline, err := linearize.Timeline(linear.Register(0), h, r.Culprit, register)
+			if err != nil {
+				t.Fatalf("%v: %v", h, err)
+			}
+			var data struct {
+				Partitions []struct {
+					History               []struct{}
+					PartialLinearizations [][]struct{}
+				}
+			}
+			_, text, _ := strings.Cut(timeline.HTML, "const data = ")
+			if err := json.NewDecoder(strings.NewReader(text)).Decode(&data); err != nil || len(data.Partitions) != 1 {
+				t.Fatalf("%v: %v, %v", h, data, err)
+			}
+			drawn := data.Partitions[0]
+			if slices.ContainsFunc(drawn.PartialLinearizations, func(order []struct{}) bool { return len(order) == len(drawn.History) }) {
+				t.Fatalf("%v\nthe timeline has an order: %s", h, text)
+			}
+			shortened[timeline.Omitted > 1]++
+		}
+	})
+	seeded.Covers(t, shortened, 20, true)
 }

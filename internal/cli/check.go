@@ -46,6 +46,11 @@ func (a *app) checkCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&f.symmetry, "symmetry", false, "search one state for all that differ only in the names of nodes")
 	cmd.Flags().BoolVar(&f.reduce, "reduce", false, "leave out orders of steps that nothing can tell apart (partial-order reduction)")
 	f.register(cmd)
+	offer(cmd, "search", "exhaustive", "random", "pct")
+	offerSettings(cmd, func(name string) []scenarios.Param {
+		s, _ := a.scenario(name)
+		return s.Params
+	})
 	return a.timed(cmd, func(ctx context.Context, args []string) error { return a.check(ctx, args[0], f) })
 }
 

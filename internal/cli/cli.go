@@ -37,7 +37,10 @@ const (
 type app struct {
 	scenarios      []scenarios.Scenario
 	stdout, stderr io.Writer
-	exit           int
+	colour         bool
+	// summary is the file in which GitHub Actions gathers the Markdown of a step.
+	summary string
+	exit    int
 
 	json    bool
 	out     string
@@ -49,7 +52,11 @@ func Main() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
-	a := app{scenarios: builtIn(), stdout: os.Stdout, stderr: os.Stderr}
+	a := app{
+		scenarios: builtIn(), stdout: os.Stdout, stderr: os.Stderr,
+		colour:  terminal(os.Stdout) != nil && os.Getenv("NO_COLOR") == "",
+		summary: os.Getenv("GITHUB_STEP_SUMMARY"),
+	}
 	return a.run(ctx, os.Args[1:])
 }
 
@@ -68,6 +75,11 @@ Exit codes:
   1  a violation, an invalid history, or a claim that came out otherwise
   2  wrong usage or unreadable input
   3  no answer: a limit or an interrupt ended the work first`,
+		Example: `  onecopy list
+  onecopy check trs --set mutant=keep-cache
+  onecopy history store/latest/history.edn
+  source <(onecopy completion bash)`,
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
@@ -76,6 +88,7 @@ Exit codes:
 		return fmt.Errorf("%w\nusage: %s\n%s", err, cmd.UseLine(), strings.TrimRight(cmd.Flags().FlagUsages(), "\n"))
 	})
 	root.AddCommand(a.listCommand(), a.checkCommand(), a.verifyCommand(), a.replayCommand(), a.historyCommand(), a.simulateCommand())
+	strictHelp(root)
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
@@ -91,6 +104,7 @@ func (a *app) complain(err error) { fmt.Fprintln(a.stderr, "onecopy:", err) }
 // outputFlags gives cmd the flags of a command that searches.
 func (a *app) outputFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&a.out, "out", "onecopy-out", "write dumps and reports to the folder `DIR`")
+	_ = cmd.MarkFlagDirname("out") // the flag exists
 	cmd.Flags().DurationVar(&a.timeout, "timeout", 0, "give up after `DURATION`, such as 90s or 10m")
 }
 

@@ -84,7 +84,7 @@ func TestUnreachedWitnessIsNoProof(t *testing.T) {
 	for command, want := range map[string]int{"check": exitNoAnswer, "verify": exitViolated} {
 		var out bytes.Buffer
 		a := app{scenarios: []scenarios.Scenario{s}, stdout: &out, stderr: &out}
-		if code := a.run(t.Context(), []string{command, "abd"}); code != want || !strings.Contains(out.String(), `never reached: "a call returns"`) {
+		if code := a.run(t.Context(), []string{command, "abd", "--out", t.TempDir()}); code != want || !strings.Contains(out.String(), `never reached: "a call returns"`) {
 			t.Errorf("%s: exit %d:\n%s", command, code, &out)
 		}
 	}

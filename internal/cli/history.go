@@ -3,11 +3,13 @@ package cli
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -18,8 +20,11 @@ import (
 
 	"github.com/onecopy-dev/onecopy/histories/jepsen"
 	"github.com/onecopy-dev/onecopy/internal/events"
+	"github.com/onecopy-dev/onecopy/internal/evidence"
+	"github.com/onecopy-dev/onecopy/internal/files"
 	"github.com/onecopy-dev/onecopy/internal/isolation"
 	"github.com/onecopy-dev/onecopy/internal/memory"
+	"github.com/onecopy-dev/onecopy/internal/page"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/rdsg"
 )
@@ -33,18 +38,22 @@ type historyReport struct {
 	File string `json:"file"`
 	jepsen.Report
 	Seconds float64 `json:"seconds"`
+	Page    string  `json:"page,omitempty"`
 }
 
 func (a *app) historyCommand() *cobra.Command {
 	var f historyFlags
+	workloads := []string{"list-append", "rw-register", "cas-register", "multi-register", "mutex", "kv"}
+	levels := append(isolation.AndAbove[string](isolation.Level{}), string(jepsen.Linearizable))
 	cmd := &cobra.Command{
 		Use:   "history FILE...",
 		Short: "Check Jepsen histories for isolation or linearizability",
 		Long: `Check histories in EDN, JSON, JSON Lines or Jepsen's text log, or the history in a dump.
 A file may be compressed by gzip, and - is standard input. --timeout is for each file.
+An invalid history gets a page under --out.
 
-Workloads: list-append, rw-register, cas-register, multi-register, mutex, kv
-Levels:    ` + strings.Join(isolation.AndAbove[string](isolation.Level{}), "\n           ") + "\n           linearizable",
+Workloads: ` + strings.Join(workloads, ", ") + `
+Levels:    ` + strings.Join(levels, "\n           "),
 		Example: "  onecopy history store/latest/history.edn\n  onecopy history --level snapshot-isolation,serializable history.jsonl.gz",
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) == 0 {
@@ -60,6 +69,8 @@ Levels:    ` + strings.Join(isolation.AndAbove[string](isolation.Level{}), "\n  
 	cmd.Flags().SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
 		return pflag.NormalizedName(cmp.Or(map[string]string{"model": "workload", "consistency-models": "level"}[name], name))
 	})
+	offer(cmd, "workload", workloads...)
+	offer(cmd, "level", levels...)
 	a.outputFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
 		opts, levels, err := f.parse()
@@ -117,12 +128,37 @@ func (a *app) checkFile(ctx context.Context, path string, opts jepsen.Options, l
 			return fmt.Errorf("%s: %w", path, err)
 		}
 		a.worsen(map[jepsen.Verdict]int{jepsen.Invalid: exitViolated, jepsen.Unknown: exitNoAnswer}[r.Verdict])
-		if err := a.printHistory(historyReport{path, r, time.Since(began).Seconds()}); err != nil {
+		rep := historyReport{File: path, Report: r, Seconds: time.Since(began).Seconds()}
+		if r.Verdict == jepsen.Invalid {
+			if rep.Page, err = a.writeHistoryPage(path, opts, r); err != nil {
+				a.complain(fmt.Errorf("cannot write the page of %s: %w", path, err)) // the verdict stands
+			}
+		}
+		if err := a.printHistory(rep); err != nil {
 			return err
 		}
 		began = time.Now()
 	}
 	return nil
+}
+
+// writeHistoryPage names a page by what it shows, since many histories are called history.edn.
+func (a *app) writeHistoryPage(file string, opts jepsen.Options, r jepsen.Report) (string, error) {
+	command := fmt.Sprintf("onecopy history --workload %s --level %s ", r.Workload, r.Level)
+	if opts.Initial != "" {
+		command += "--initial=" + show.Quote(opts.Initial) + " "
+	}
+	c := *evidence.Of(&r)
+	c.Subject, c.Property, c.Replay = filepath.Base(file), string(r.Level), func(path string) string { return command + show.ShellWord(path) }
+	if file == "-" {
+		c.Subject, c.Replay = "standard input", func(string) string { return command + "-" }
+	}
+	sum := sha256.Sum256(fmt.Append(nil, file, command, r.Anomalies))
+	path := filepath.Join(a.out, fmt.Sprintf("%s-%x.html", files.Name(c.Subject+" "+c.Property), sum[:4]))
+	if err := page.Write(path, c, file); err != nil {
+		return "", err
+	}
+	return path, nil
 }
 
 func readHistory(ctx context.Context, path string, opts jepsen.Options) (h *jepsen.History, err error) {
@@ -153,7 +189,7 @@ func (a *app) printHistory(r historyReport) error {
 		return json.NewEncoder(a.stdout).Encode(r)
 	}
 	var text strings.Builder
-	fmt.Fprintf(&text, "%s: %s", show.Text(r.File), r.Verdict)
+	fmt.Fprintf(&text, "%s: %s", show.Text(r.File), a.paint(string(r.Verdict), string(r.Verdict)))
 	if r.Workload != "" && r.Level != "" {
 		fmt.Fprintf(&text, " at %s (%s: %s ok, %s failed, %s indeterminate)", r.Level, r.Workload,
 			humanize.Comma(int64(r.OK)), humanize.Comma(int64(r.Failed)), humanize.Comma(int64(r.Indeterminate)))
@@ -173,6 +209,9 @@ func (a *app) printHistory(r historyReport) error {
 		} else {
 			text.WriteString(", " + string(level))
 		}
+	}
+	if r.Page != "" {
+		text.WriteString("\n  page: " + show.Text(r.Page))
 	}
 	_, err := fmt.Fprintln(a.stdout, text.String())
 	return err

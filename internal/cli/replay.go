@@ -17,10 +17,14 @@ func (a *app) replayCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "replay DUMP",
 		Short:   "Run a counterexample again, and show each step",
-		Example: "  onecopy replay onecopy-out/trs-serializable-*.json",
+		Long:    "Replay takes the steps of a dump again. With --out, it saves the dump anew, with its page.",
+		Example: "  onecopy replay onecopy-out/trs-serializable-*.json\n  onecopy replay bug.json --out pages",
 		Args:    oneArgument("the path of a dump"),
 	}
 	return a.timed(cmd, func(ctx context.Context, args []string) error {
+		if !cmd.Flags().Changed("out") {
+			a.out = ""
+		}
 		dump, err := checker.ReadDump(args[0])
 		if err != nil {
 			return err
@@ -70,8 +74,12 @@ func (a *app) replaySimulated(ctx context.Context, path string, dump *checker.Du
 }
 
 func (a *app) concludeReplay(params []scenarios.Param, path string, rep report, result checker.Result) error {
+	var unsaved error
+	if a.out != "" {
+		unsaved = a.saveDump(&rep, result)
+	}
 	if result.Verdict == checker.Violated {
 		rep.Dump = path
 	}
-	return a.conclude(params, rep, result)
+	return errors.Join(a.conclude(params, rep, result), unsaved)
 }

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/onecopy-dev/onecopy/checker"
+	"github.com/onecopy-dev/onecopy/internal/evidence"
+	"github.com/onecopy-dev/onecopy/internal/page"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/rdsg"
 	"github.com/onecopy-dev/onecopy/scenarios"
@@ -29,13 +31,15 @@ type report struct {
 	Symmetry bool `json:"symmetry"`
 	Reduce   bool `json:"reduce"`
 
-	CollisionChance float64 `json:"collision_chance,omitempty"`
-	Reason          string  `json:"reason,omitempty"`
+	Taken           map[string]int64 `json:"taken,omitempty"`
+	CollisionChance float64          `json:"collision_chance,omitempty"`
+	Reason          string           `json:"reason,omitempty"`
 
 	Property    string      `json:"property,omitempty"`
 	Steps       *int        `json:"steps,omitempty"`
 	Loop        int         `json:"loop,omitempty"`
 	Dump        string      `json:"dump,omitempty"`
+	Page        string      `json:"page,omitempty"`
 	Explanation string      `json:"explanation,omitempty"`
 	Cycle       []rdsg.Edge `json:"cycle,omitempty"`
 }
@@ -46,6 +50,7 @@ func newReport(scenario string, values scenarios.Values, r checker.Result) repor
 		States: r.States, Transitions: r.Transitions, Runs: r.Runs, Depth: r.Depth, Seconds: r.Elapsed.Seconds(),
 		Properties: append([]string{}, r.Properties...), Witnesses: append([]string{}, r.Witnesses...),
 		Unreached: r.Unreached, CollisionChance: r.CollisionChance, Reason: r.Reason, Symmetry: r.Symmetry, Reduce: r.Reduce,
+		Taken: r.Taken,
 	}
 	if c := r.Counterexample; c != nil {
 		steps := len(c.Steps)
@@ -54,12 +59,30 @@ func newReport(scenario string, values scenarios.Values, r checker.Result) repor
 	return rep
 }
 
-// saveDump writes the dump of a violation, if r is one, and notes its path in rep.
+// saveDump writes the dump and the page of a violation, if r is one, and notes their paths in rep.
 func (a *app) saveDump(rep *report, r checker.Result) (err error) {
-	if r.Counterexample != nil {
-		rep.Dump, err = r.Counterexample.Dump(rep.Scenario, rep.Set).Save(a.out)
+	if r.Counterexample == nil {
+		return nil
+	}
+	dump := r.Counterexample.Dump(rep.Scenario, rep.Set)
+	evidence.Of(dump).Replay = replayCommandFor
+	if rep.Dump, err = dump.Save(a.out); err == nil {
+		rep.Page = page.Beside(rep.Dump)
 	}
 	return err
+}
+
+func replayCommandFor(dump string) string { return "onecopy replay " + show.ShellWord(dump) }
+
+// pointers are the lines that lead from a report to its files.
+func (rep report) pointers(indent string) (lines string) {
+	if rep.Page != "" {
+		lines += indent + "page: " + show.Text(rep.Page) + "\n"
+	}
+	if rep.Dump != "" {
+		lines += indent + "replay: " + replayCommandFor(rep.Dump) + "\n"
+	}
+	return lines
 }
 
 func (a *app) printJSON(v any) error {
@@ -80,10 +103,9 @@ func (a *app) conclude(params []scenarios.Param, rep report, r checker.Result) e
 		return a.printJSON(rep)
 	}
 	text := fmt.Sprintf("%s %s\n\n%v\n", rep.Scenario, settingsOf(params, rep.Set), r)
-	if rep.Dump != "" {
-		text += "replay: onecopy replay " + show.ShellWord(rep.Dump) + "\n"
-	}
-	_, err := fmt.Fprint(a.stdout, text)
+	verdict := string(r.Verdict)
+	text = strings.Replace(text, "\n"+verdict+":", "\n"+a.paint(verdict, verdict)+":", 1)
+	_, err := fmt.Fprint(a.stdout, text, rep.pointers(""))
 	return err
 }
 

@@ -47,6 +47,10 @@ Every run's history is judged, and a violation is dumped.`,
 	cmd.Flags().BoolVar(&f.quick, "quick", false, "take two short runs at each point")
 	cmd.Flags().IntVar(&f.workers, "workers", 0, "simulate with `N` goroutines (default: one for each core)")
 	f.maxMemory.register(cmd)
+	offerSettings(cmd, func(id string) []scenarios.Param {
+		e, _ := a.experiment(id)
+		return e.Params
+	})
 	return a.timed(cmd, func(ctx context.Context, args []string) error {
 		if f.workers < 0 {
 			return errors.New("--workers must not be negative")

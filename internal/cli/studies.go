@@ -93,7 +93,7 @@ func (r *studyReporter) violations(ctx context.Context, s *study.Study) (dumps m
 		}
 		p, what := points[0], "a known flaw"
 		if !flawed {
-			r.unexpected, what = r.unexpected+len(points), "FAIL"
+			r.unexpected, what = r.unexpected+len(points), r.paint("failed", "FAIL")
 		}
 		notes += fmt.Sprintf("\n  %s: %s is violated at %s, first at %s\n", what, show.Text(p.Violation.Property), show.Count(len(points), "point"), s.Where(p))
 		result, err := sim.Replay(ctx, s.Build(p.Values), p.Violation.Seed)
@@ -110,7 +110,7 @@ func (r *studyReporter) violations(ctx context.Context, s *study.Study) (dumps m
 			return nil, "", err
 		}
 		dumps[p] = rep.Dump
-		notes += "  replay: onecopy replay " + show.ShellWord(rep.Dump) + "\n"
+		notes += rep.pointers("  ")
 	}
 	return dumps, notes, nil
 }

@@ -18,6 +18,22 @@ func terminal(w io.Writer) *os.File {
 	return nil
 }
 
+const red, green, yellow = "31", "32", "33"
+
+var colours = map[string]string{
+	"holds": green, "valid": green, "ok": green,
+	"violated": red, "invalid": red, "failed": red,
+	"inconclusive": yellow, "not-found": yellow, "unknown": yellow, "unanswered": yellow,
+}
+
+// paint gives text the colour of a verdict, if there is to be colour.
+func (a *app) paint(verdict, text string) string {
+	if !a.colour {
+		return text
+	}
+	return "\x1b[" + colours[verdict] + "m" + text + "\x1b[0m"
+}
+
 // A statusLine is rewritten in place on standard error, if that is a terminal.
 type statusLine struct{ f *os.File }
 

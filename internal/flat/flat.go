@@ -78,7 +78,7 @@ func (sys *system[S, A]) NewWorker() (machine.Worker, error) {
 }
 
 func (sys *system[S, A]) newWorker() *worker[S, A] {
-	w := &worker[S, A]{system: sys, reached: make([]bool, len(sys.rules))}
+	w := &worker[S, A]{system: sys, reached: make([]bool, len(sys.rules)), tally: newTally[A]()}
 	w.step = w.addEncoded
 	if sys.plain {
 		w.step = w.addPlain

@@ -6,6 +6,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/onecopy-dev/onecopy/internal/codec"
+	"github.com/onecopy-dev/onecopy/internal/evidence"
 	"github.com/onecopy-dev/onecopy/internal/fair"
 	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/show"
@@ -88,6 +89,9 @@ func (r *runner[S, A]) Take(option int, _ func(int) int, tell *machine.Step) err
 		tell.Changes = show.Changes("", r.decode(r.current, 0), r.decode(next, 0))
 	case tell != nil:
 		tell.Effects = []string{show.Value(r.decode(next, 0))}
+	}
+	if tell != nil {
+		tell.States = []evidence.State{{Lines: show.Fields(r.decode(next, 0))}}
 	}
 	if r.started && r.goals != nil {
 		r.watch.Take(r.possible[option])

@@ -29,6 +29,7 @@ type worker[S, A any] struct {
 	out     *machine.Batch
 	mistake error
 
+	tally tally[A]
 	notes *notes[A] // nil unless annotate was called
 
 	again   machine.Batch
@@ -47,8 +48,11 @@ func (w *worker[S, A]) Reached() []bool { return w.reached }
 
 func (w *worker[S, A]) Finish() error { return nil }
 
-func (w *worker[S, A]) addPlain(_ A, s S) {
+func (w *worker[S, A]) addPlain(action A, s S) {
 	out := w.out
+	if out != &w.again {
+		w.tally.add(action)
+	}
 	start := len(out.Data)
 	out.Data = append(out.Data, memoryOf(&s)...)
 	for _, offset := range w.padding {
@@ -65,6 +69,9 @@ func (w *worker[S, A]) addEncoded(action A, s S) {
 		w.mistake = fmt.Errorf("%w: step %s changed its parent through a shared slice, map or pointer; clone that before writing to it (%s)",
 			machine.ErrMutation, actionName(action), w.parentChanges())
 		return
+	}
+	if w.out != &w.again {
+		w.tally.add(action)
 	}
 	start := len(w.out.Data)
 	if w.out.Data, w.mistake = w.codec.Append(&w.enc, w.out.Data, &s); w.mistake == nil {

@@ -27,6 +27,8 @@ type Anomaly struct {
 	Numbers []int64
 	// Level is the weakest that forbids it.
 	Level Level
+
+	txns []int32
 }
 
 // An Edge is as rdsg.Edge, to which it converts.
@@ -174,7 +176,7 @@ func (o *observation) commits(order []int32) []int32 {
 }
 
 func (o *observation) publish(f finding) Anomaly {
-	a := Anomaly{Type: f.name(), Summary: f.summary, Level: f.level}
+	a := Anomaly{Type: f.name(), Summary: f.summary, Level: f.level, txns: f.txns}
 	for _, e := range f.cycle {
 		published := Edge{From: o.Name(e.from), To: o.Name(e.to), Kind: edgeNames[e.kind], Why: o.why(e)}
 		if e.kind < process {

@@ -6,7 +6,9 @@ import (
 
 	"github.com/onecopy-dev/onecopy/histories"
 	"github.com/onecopy-dev/onecopy/histories/linear"
+	"github.com/onecopy-dev/onecopy/internal/evidence"
 	"github.com/onecopy-dev/onecopy/internal/isolation"
+	"github.com/onecopy-dev/onecopy/internal/linearize"
 	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/rdsg"
@@ -21,7 +23,8 @@ type Breach struct {
 	// Tangles counts the separate groups of transactions that have a cycle.
 	Tangles int
 	// Calls is the history of calls up to the one that no order explains.
-	Calls histories.History
+	Calls    histories.History
+	Timeline func() (evidence.Timeline, error)
 }
 
 // Commits returns the number of committed transactions.
@@ -42,7 +45,10 @@ func (l *Ledger) Judge(ctx context.Context, p machine.Property) (*Breach, error)
 		if err != nil || result.Valid {
 			return nil, err
 		}
-		return &Breach{Explanation: result.Explanation, Calls: l.events[:result.Culprit+1]}, nil
+		calls := l.events[:result.Culprit+1]
+		return &Breach{Explanation: result.Explanation, Calls: calls, Timeline: func() (evidence.Timeline, error) {
+			return linearize.Timeline(p.Spec, calls, result.Culprit, false)
+		}}, nil
 	case p.Kind == machine.Transactions && l.Commits() > 0:
 		return l.judgeTxns(ctx, p.Level)
 	}

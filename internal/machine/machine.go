@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/onecopy-dev/onecopy/internal/evidence"
 	"github.com/onecopy-dev/onecopy/internal/fair"
 	"github.com/onecopy-dev/onecopy/rdsg"
 )
@@ -69,6 +70,8 @@ type Worker interface {
 	Retrace(path []int) []Pick
 	// Reached says, by rank, which witnesses this worker has seen.
 	Reached() []bool
+	// Tally adds how often it took each kind of step, by name.
+	Tally(counts map[string]int64)
 	// Finish makes the checks that were put off until the end of a search.
 	Finish() error
 }
@@ -83,6 +86,8 @@ type Violation struct {
 	Cycle []rdsg.Edge
 	// Loop is how many of the run's last steps repeat for ever, if that is the cause.
 	Loop int
+	// Timeline draws the calls, if they are the cause.
+	Timeline func() (evidence.Timeline, error)
 }
 
 // A Batch holds the successors of some states, back to back.

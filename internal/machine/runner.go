@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/onecopy-dev/onecopy/internal/evidence"
 	"github.com/onecopy-dev/onecopy/internal/summary"
 )
 
@@ -71,10 +72,8 @@ type Pick struct {
 
 // A Step is a step as a person sees it.
 type Step struct {
-	// Name tells it from the other steps that were possible.
-	Name             string
-	Effects, Changes []string
-	Records          []summary.Record
+	evidence.Step
+	Records []summary.Record
 }
 
 // NameChoices writes choices as they follow the name of an option.

@@ -7,6 +7,8 @@ type pair uint64
 
 func pairOf(a, b uint32) pair { return pair(a+1)<<32 | pair(b) }
 
+func (p pair) split() (a, b uint32) { return uint32(p>>32) - 1, uint32(p) }
+
 // A memo is one worker's map from pairs. Nearly every transition looks in one or
 // two, and BenchmarkMemo shows what a Go map would cost.
 type memo[V any] struct {

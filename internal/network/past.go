@@ -7,7 +7,9 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/onecopy-dev/onecopy/histories/linear"
+	"github.com/onecopy-dev/onecopy/internal/evidence"
 	"github.com/onecopy-dev/onecopy/internal/isolation"
+	"github.com/onecopy-dev/onecopy/internal/linearize"
 	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/internal/summary"
@@ -78,11 +80,14 @@ func (w *worker) internPast(s *summary.Summary, shorter, records uint32) (uint32
 func judgePast(ctx context.Context, p machine.Property, s *summary.Summary) (*machine.Violation, error) {
 	switch {
 	case p.Kind == machine.Linearizable && s.Returned():
-		result, err := linear.Check(ctx, p.Spec, s.CallHistory())
+		calls := s.CallHistory()
+		result, err := linear.Check(ctx, p.Spec, calls)
 		if err != nil || result.Valid {
 			return nil, err
 		}
-		return &machine.Violation{Explanation: result.Explanation}, nil
+		return &machine.Violation{Explanation: result.Explanation, Timeline: func() (evidence.Timeline, error) {
+			return linearize.Timeline(p.Spec, calls, result.Culprit, false)
+		}}, nil
 	case p.Kind == machine.Transactions && s.Torn() != "":
 		return &machine.Violation{Explanation: show.Text(s.Torn()) + " has both committed and aborted."}, nil
 	case p.Kind == machine.Transactions && s.Committed():

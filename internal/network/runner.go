@@ -21,6 +21,7 @@ type runner struct {
 	deadlocks bool // a property asks whether a state is stuck
 	watch     fair.Watch
 	possible  []fair.Label
+	post      post
 }
 
 // An answer is what is known of a reaction after some choices: its outcome, or
@@ -170,8 +171,12 @@ func (r *runner) Take(option int, choose func(int) int, tell *machine.Step) (err
 		r.watch.Take(r.goals.Labels.All()[label])
 	}
 	if err == nil {
+		var m *move
 		if r.mover = 0; r.started {
-			r.mover = r.moves[option].node
+			m, r.mover = &r.moves[option], r.moves[option].node
+		}
+		if tell != nil {
+			r.stage(tell, m)
 		}
 		r.started = true
 		r.load(r.next.bytes)

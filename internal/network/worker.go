@@ -18,6 +18,7 @@ type worker struct {
 	moves     []move
 	view      View
 	reached   []bool
+	taken     memo[int64]   // by input, node and kind of move
 	standing  fair.Standing // of the state last judged
 
 	// Private memos in front of the shared tables, so that a hit takes no lock.
@@ -60,7 +61,7 @@ func (n *network) newWorker() *worker {
 		here:    make([]*local, len(n.Nodes), len(n.Nodes)+8),
 		reached: make([]bool, len(n.rules), len(n.rules)+64),
 		reacted: newMemo[[]outcome](64), pushed: newMemo[uint32](64), extended: newMemo[uint32](64),
-		arrived: map[arrival]uint32{}, aged: map[uint32]uint32{},
+		arrived: map[arrival]uint32{}, aged: map[uint32]uint32{}, taken: newMemo[int64](64),
 	}
 	if w.view.w = w; n.goals != nil {
 		w.labeller = newLabeller(w)
@@ -89,6 +90,7 @@ func (w *worker) Expand(state []byte, out *machine.Batch) (*machine.Violation, e
 		start := len(out.Data)
 		out.Data = append(out.Data, w.next.bytes...)
 		kept := out.Close(start, state)
+		w.count(m)
 		if _, fault := m.kind.fault(); kept && !fault {
 			stuck = false
 		}

@@ -74,5 +74,11 @@ func (s *search) exhaust() Outcome {
 		outcome.Counts = before // how much of the next level was built is chance
 		f.Picks = models[0].Retrace(frontier.path(f.at))
 	}
+	if outcome.Finding == nil && outcome.Stopped == nil {
+		outcome.Taken = map[string]int64{}
+		for _, model := range models {
+			model.Tally(outcome.Taken)
+		}
+	}
 	return outcome
 }

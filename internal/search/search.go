@@ -59,6 +59,8 @@ type Outcome struct {
 	Finding *Finding
 	Stopped error
 	Reached []bool // the witnesses, by rank
+	// Taken counts the kinds of step, after a complete exhaustive search.
+	Taken map[string]int64
 }
 
 // A Finding is a state with a violation, or one that shows a mistake in the model.
@@ -178,7 +180,7 @@ func (s *search) admit(n int) {
 func (s *search) outcome(reached []bool) Outcome {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return Outcome{s.counts(), s.finding, s.stopped, reached}
+	return Outcome{Counts: s.counts(), Finding: s.finding, Stopped: s.stopped, Reached: reached}
 }
 
 const nowhere place = -1

@@ -30,6 +30,40 @@ func Text(s string) string {
 	return s
 }
 
+// Fields writes a struct, or what points to one, with a line for each field that is not empty.
+func Fields(v any) []string {
+	var p printer
+	return p.lines(reflect.ValueOf(v))
+}
+
+func (p *printer) lines(v reflect.Value) (lines []string) {
+	if v = reflect.Indirect(v); v.Kind() != reflect.Struct {
+		return []string{p.value(v, false)}
+	}
+	addressable := reflect.New(v.Type()).Elem()
+	addressable.Set(v)
+	for field, f := range addressable.Fields() {
+		switch f = reflect.NewAt(f.Type(), f.Addr().UnsafePointer()).Elem(); {
+		case field.Name == "_" || empty(f):
+		case field.Anonymous && f.Kind() == reflect.Struct:
+			lines = append(lines, p.lines(f)...)
+		default:
+			lines = append(lines, field.Name+": "+p.value(f, false))
+		}
+	}
+	return lines
+}
+
+// Clip shortens text to at most so many characters and an ellipsis.
+func Clip(text string, most int) string {
+	for at := range text {
+		if most--; most < 0 {
+			return text[:at] + "…"
+		}
+	}
+	return text
+}
+
 // Count writes n with its noun: "1 step", "2 steps".
 func Count[N int | int64](n N, noun string) string {
 	if n == 1 {

@@ -1,4 +1,4 @@
-package linear
+package linearize
 
 import (
 	"context"
@@ -8,14 +8,17 @@ import (
 	"github.com/anishathalye/porcupine"
 )
 
-// decide runs porcupine so that ctx can stop it, and so that a panic in spec,
-// on one of porcupine's goroutines, becomes an error.
-func decide(ctx context.Context, spec porcupine.Model, ops []porcupine.Operation) (valid bool, err error) {
+// Decide reports whether ops are linearizable. An error means no verdict.
+func Decide(ctx context.Context, spec porcupine.Model, ops []porcupine.Operation) (valid bool, err error) {
+	err = guarded(ctx, spec, func(model porcupine.Model) { valid = len(ops) == 0 || porcupine.CheckOperations(model, ops) })
+	return valid && err == nil, err
+}
+
+// guarded gives use a model that ctx can stop, and in which a panic of spec, on one of
+// porcupine's goroutines, becomes an error.
+func guarded(ctx context.Context, spec porcupine.Model, use func(porcupine.Model)) (err error) {
 	if spec.Init == nil || spec.Step == nil && spec.StepContext == nil {
-		return false, errors.New("the specification needs Init and Step")
-	}
-	if len(ops) == 0 {
-		return true, nil
+		return errors.New("the specification needs Init and Step")
 	}
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
@@ -24,14 +27,10 @@ func decide(ctx context.Context, spec porcupine.Model, ops []porcupine.Operation
 			fail(fmt.Errorf("the specification cannot judge this history: %v", r))
 		}
 	}
-	defer func() {
-		if ctx.Err() != nil {
-			valid, err = false, context.Cause(ctx)
-		}
-	}()
+	defer func() { err = context.Cause(ctx) }()
 	defer rescue()
 
-	guarded := porcupine.Model{
+	model := porcupine.Model{
 		Partition: spec.Partition,
 		Init: func() any {
 			defer rescue()
@@ -57,10 +56,11 @@ func decide(ctx context.Context, spec porcupine.Model, ops []porcupine.Operation
 		},
 	}
 	if spec.Hash != nil {
-		guarded.Hash = func(state any) uint64 {
+		model.Hash = func(state any) uint64 {
 			defer rescue()
 			return spec.Hash(state)
 		}
 	}
-	return porcupine.CheckOperations(guarded, ops), nil
+	use(model)
+	return nil
 }
