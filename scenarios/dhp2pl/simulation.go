@@ -10,14 +10,16 @@ import (
 	"github.com/onecopy-dev/onecopy/scenarios/internal/workload"
 )
 
-// The measures of 6.2, and two rates for each second.
+// The measures of 6.2, the load on the channels, and three rates for each second.
 const (
 	missRate            = "miss_rate"
 	conflictProbability = "conflict_probability"
 	abortWithRestart    = "abort_with_restart_probability"
 	cpuUtilization      = "cpu_utilization"
+	uplinkUtilization   = "uplink_utilization"
 	generated           = "transactions"
 	cautiousRestarts    = "cautious_restarts"
+	inheritances        = "inheritances"
 )
 
 // simulatedTick is the unit of deadlines and of stamps in a simulation.
@@ -100,13 +102,14 @@ func (g *setting) world(r *sim.Run) sim.World {
 		s := &server{trial: t}
 		s.station, s.refreshes = g.newStation(i, g.objects)
 		net.Nodes[addr], t.servers[addr] = s, s
-		t.cells[addr] = cell{r.Queue(cpuUtilization, 1), r.Queue("uplink_utilization", channels), r.Queue("downlink_utilization", channels)}
+		t.cells[addr] = cell{r.Queue(cpuUtilization, 1), r.Queue(uplinkUtilization, channels), r.Queue("downlink_utilization", channels)}
 	}
 	for i, addr := range workload.Names[model.Addr]("client", g.values.Int("mobile_clients")) {
 		m := &terminal{trial: t}
 		net.Nodes[addr], t.terminals[addr], net.Cells.Mobiles[addr] = m, m, g.stations[i%len(g.stations)]
 	}
 	r.Count(cautiousRestarts, 0) // a rate of 0 is a result too
+	r.Count(inheritances, 0)
 	return sim.World{
 		Network: net, Route: t.route, Timer: t.timer,
 		Mobility: sim.Mobility{Handoff: g.values.Seconds("handoff_interval")},
@@ -118,7 +121,7 @@ func (g *setting) world(r *sim.Run) sim.World {
 		Marked: func(_ model.Addr, mark string) {
 			switch mark {
 			case inherited:
-				r.Count("inheritances", 1)
+				r.Count(inheritances, 1)
 			case suspected:
 				r.Count(cautiousRestarts, 1)
 			}
