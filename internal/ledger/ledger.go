@@ -179,7 +179,9 @@ func (l *Ledger) read(t *txn, r read, node string) {
 	}
 }
 
-func (l *Ledger) redoing(c int32) bool { return l.crashes[l.nodes[l.copies[c].node]] > l.copies[c].crashes }
+func (l *Ledger) redoing(c int32) bool {
+	return l.crashes[l.nodes[l.copies[c].node]] > l.copies[c].crashes
+}
 
 func (l *Ledger) write(id int32, at place) {
 	t := &l.txns[id]

@@ -73,15 +73,15 @@ func periodStatements() []scenarios.Statement {
 }
 
 func reliabilityStatements() []scenarios.Statement {
-	const noisy, clear = "connect_prob=0.75", "connect_prob=0.95"
+	const noisy, quiet = "connect_prob=0.75", "connect_prob=0.95"
 	var all []scenarios.Statement
 	for _, prob := range []float64{0.75, 0.85, 0.95} {
 		all = append(all, valueAt(rwCommitRatio, fmt.Sprint("connect_prob=", prob, " ", mostMobiles)).near(prob, noticeably, "The R/W commit ratio is very close to CONNECT_PROB"))
 	}
 	return append(all,
-		excess(roCommitRatio, clear, noisy, mostMobiles).atLeast(0, "Noise lowers the read-only commit ratio"),
-		excess(roResponseTime, noisy, clear, mostMobiles).atLeast(0, "Noise slows read-only transactions"),
-		excess(rwResponseTime, noisy, clear, mostMobiles).atLeast(0, "Noise slows R/W transactions"),
+		excess(roCommitRatio, quiet, noisy, mostMobiles).atLeast(0, "Noise lowers the read-only commit ratio"),
+		excess(roResponseTime, noisy, quiet, mostMobiles).atLeast(0, "Noise slows read-only transactions"),
+		excess(rwResponseTime, noisy, quiet, mostMobiles).atLeast(0, "Noise slows R/W transactions"),
 	)
 }
 
@@ -108,15 +108,15 @@ func batchStatements() []scenarios.Statement {
 
 func collectionStatements() []scenarios.Statement {
 	const onDemand, short, usual, long = "collection_period=0", "collection_period=0.3", "collection_period=0.4", "collection_period=0.5"
-	const clear, noisy, reliable = "connect_prob=0.95 mobile_no=400", " connect_prob=0.85 mobile_no=400", " connect_prob=1 mobile_no=400"
+	const quiet, noisy, reliable = "connect_prob=0.95 mobile_no=400", " connect_prob=0.85 mobile_no=400", " connect_prob=1 mobile_no=400"
 	return []scenarios.Statement{
-		excess(roResponseTime, long, short, clear).atLeast(0, "A shorter collection period speeds read-only transactions up"),
-		excess(roCommitRatio, usual, short, clear).atLeast(noticeably, "With 0.3 s, their commit ratio falls from 200 mobiles on"),
-		excess(roCommitRatio, usual, onDemand, clear).atLeast(sharply, "Without miss-sets it is very low"),
+		excess(roResponseTime, long, short, quiet).atLeast(0, "A shorter collection period speeds read-only transactions up"),
+		excess(roCommitRatio, usual, short, quiet).atLeast(noticeably, "With 0.3 s, their commit ratio falls from 200 mobiles on"),
+		excess(roCommitRatio, usual, onDemand, quiet).atLeast(sharply, "Without miss-sets it is very low"),
 		valueAt(roCommitRatio, onDemand+noisy).between(0, 0.2, "Without miss-sets it is below 0.2 at CONNECT_PROB = 0.85"),
 		valueAt(roCommitRatio, usual+noisy).near(0.7, 0.05, "With miss-sets it is then about 0.7"),
 		valueAt(roCommitRatio, onDemand+reliable).between(0.9, 1, "Without miss-sets it is above 0.9 on reliable channels"),
-		quotient(roResponseTime, usual, onDemand, clear).between(1, 1.25, "Miss-sets cost a little response time"),
+		quotient(roResponseTime, usual, onDemand, quiet).between(1, 1.25, "Miss-sets cost a little response time"),
 	}
 }
 
