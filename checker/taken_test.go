@@ -12,7 +12,7 @@ import (
 )
 
 func counting[A any](up, down A) model.System[int, A] {
-	return model.System[int, A]{Init: []int{0}, Next: func(n int, step func(A, int)) {
+	return model.System[int, A]{Init: []int{0}, Properties: []model.Property[int]{model.NoDeadlock(func(int) bool { return true })}, Next: func(n int, step func(A, int)) {
 		if n < 500 {
 			step(up, n+1)
 		}
@@ -55,7 +55,7 @@ func TestTakenCountsEveryTransition(t *testing.T) {
 		"strings": {counting("up", "down"), map[string]int64{"up": 500, "down": 250}},
 		"structs": {counting(padded{true, 1}, padded{By: 2}), map[string]int64{"padded{Up: true, By: 1}": 500, "padded{By: 2}": 250}},
 		"nodes": {
-			model.Network{Nodes: map[model.Addr]model.Node{"a": &greeter{"b"}, "b": &greeter{"a"}}},
+			model.Network{Nodes: map[model.Addr]model.Node{"a": &greeter{"b"}, "b": &greeter{"a"}}, Properties: []model.Property[model.View]{model.NoDeadlock(func(model.View) bool { return true })}},
 			map[string]int64{"greeter receives hello": 4, "greeter's timer giveUp fires": 0},
 		},
 	} {

@@ -12,18 +12,17 @@ import (
 // headline says what was violated and by whom, and how to see it again.
 func headline(c evidence.Case, findings []finding, source string) (title string, lead []string, command string) {
 	subject, property := show.Clip(show.Text(c.Subject), 200), show.Clip(show.Text(c.Property), 200)
-	title, again := subject+" violates "+property, "This replays it:"
+	title, again := subject+" violates “"+property+"”", "This replays it:"
 	switch steps := len(c.Steps) - 1; {
 	case steps < 0:
 		title, again = subject+" is not valid at "+property, "This checks it again:"
 		lead = append(lead, "The history "+anomalies(c.Findings)+".")
 	case c.Excerpt:
-		lead = append(lead, fmt.Sprintf("A simulated run violates the property %s.", property))
+		lead = append(lead, fmt.Sprintf("A simulated run violates the property “%s”.", property))
 	case c.Loop > 0:
-		lead = append(lead, fmt.Sprintf("A run violates the property %s: after %s, it can repeat %s for ever.",
-			property, show.Count(steps-c.Loop, "step"), show.Count(c.Loop, "step")))
+		lead = append(lead, fmt.Sprintf("An endless run violates the property “%s”.", property))
 	default:
-		lead = append(lead, fmt.Sprintf("A run violates the property %s after %s.", property, show.Count(steps, "step")))
+		lead = append(lead, fmt.Sprintf("A run violates the property “%s” after %s.", property, show.Count(steps, "step")))
 	}
 	if len(findings) > 0 {
 		lead = append(lead, findings[0].Sentence)

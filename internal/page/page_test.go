@@ -43,7 +43,7 @@ func write(t *testing.T, c evidence.Case) string {
 
 func TestStepsAndEdges(t *testing.T) {
 	b := open(t, pageOf(t, "bank", fractured("replica", "x")))
-	b.want("#lead", "violates the property serializable after 3 steps. Each of these transactions")
+	b.want("#lead", "violates the property “serializable” after 3 steps. Each of these transactions")
 	b.want("#lanes span", "primary", "replica")
 	b.want("#rows svg .shaft", "", "")
 	b.want(selected, "start")
@@ -88,7 +88,7 @@ func TestLasso(t *testing.T) {
 		t.Error(diff)
 	}
 	b := open(t, path)
-	b.want("#lead", "after 2 steps, it can repeat 2 steps for ever")
+	b.want("#lead", "the last 2 steps can repeat for ever")
 	b.want(".loops", "and then, for ever", "ann receives")
 }
 
