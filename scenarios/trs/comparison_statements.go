@@ -23,7 +23,7 @@ func sizeStatements() []scenarios.Statement {
 		slowdown("num_mobile=100").belowOne("With 6000 objects, locks are faster below 200 mobiles"),
 		because(slowdown("num_mobile=400").atLeast(1, "With more mobiles they are slower"),
 			"400 mobiles recover from a deadlock. The lasting jam begins at about 600, or at 400 with write_prob=1, which the paper leaves out"),
-		slowdown(middling+reading).belowOne("If mobiles only read, locks are faster from 3000 objects on"),
+		slowdown(middling + reading).belowOne("If mobiles only read, locks are faster from 3000 objects on"),
 		valueAt(commitRatio, withLocks+" "+large+reading).atLeast(1-noticeably, "Their commit ratio then tends to 1"),
 	}
 }
