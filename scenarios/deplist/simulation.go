@@ -26,6 +26,7 @@ func settings(duration string) []scenarios.Param {
 		{Name: "disconnect_prob", Doc: "the chance that a client misses the notification of another's commit", Default: "0.2", Max: 1, Real: true},
 		{Name: "warmup", Doc: "seconds before a run is measured, summed over the clients", Default: "4500", Max: 1e6, Real: true},
 		{Name: "duration", Doc: "seconds for which a run is measured, summed over the clients", Default: duration, Min: 1, Max: 1e6, Real: true},
+		{Name: "stretch", Doc: "a factor for the duration", Default: "1", Min: 1, Max: 100},
 	}, variants("drop")...)
 }
 
@@ -59,7 +60,7 @@ func simulation(v scenarios.Values) sim.Simulation {
 	}
 	// The lists settle once most items have been written, which fewer clients take longer to do.
 	clients := time.Duration(v.Int("n_client"))
-	return sim.Simulation{Build: build, Warmup: v.Seconds("warmup") / clients, Duration: v.Seconds("duration") / clients}
+	return sim.Simulation{Build: build, Warmup: v.Seconds("warmup") / clients, Duration: v.Seconds("duration") * time.Duration(v.Int("stretch")) / clients}
 }
 
 // cell returns the server and its clients, whose caches are full of random items (section 5.1.1).
