@@ -78,7 +78,7 @@ func lockingStatements() []scenarios.Statement {
 	const baseline = "protocol=dhp think_time=4"
 	return []scenarios.Statement{
 		within(9000, 11000, "About 10,000 transactions arise in 1,000 s", "transactions in 1,000 s, at a think time of 4 s", inThousandSeconds(baseline),
-			"Updates take 43% of each CPU, and that many transactions would need 64% more. See `no-updates`"),
+			"Updates take 43% of each CPU, and that many transactions would need 64% more. See the rows of no-updates"),
 		atMost(1, "DHP-2PL misses fewer deadlines than HP-2PL at every load", "miss rate, DHP over HP, at the worst think time", worstRatio(missRate), seldomActs),
 		atMost(1, "DHP-2PL has fewer conflicts at every load", "conflict probability, DHP over HP, at the worst think time", worstRatio(conflictProbability), seldomActs),
 		measured("Not in the paper: how often cautious waiting acts", "its restarts per transaction, at a think time of 4 s", perTransaction(cautiousRestarts, baseline)),
@@ -89,7 +89,7 @@ func lockingStatements() []scenarios.Statement {
 func lockingSlackStatements() []scenarios.Statement {
 	return []scenarios.Statement{
 		atMost(significantly, "With a slack of 20 to 25, DHP-2PL misses significantly fewer at every load",
-			"miss rate, DHP over HP, at the worst think time", worstRatio(missRate), seldomActs+". See `disconnection`"),
+			"miss rate, DHP over HP, at the worst think time", worstRatio(missRate), seldomActs+". See the rows of disconnection"),
 	}
 }
 
@@ -115,7 +115,7 @@ func shippingStatements() []scenarios.Statement {
 				return gap(missRate, alwaysBack+" "+slowRadio, "shipping=query")(at).Minus(gap(missRate, neverBack, queried)(at))
 			}, ""),
 		positive("A slow channel raises the ARP of TS", "ARP with no returns, at CL = 2 less at CL = 1", slowerRadio("0"),
-			"The CPUs are saturated, and a slow channel brings them fewer transactions. See `no-updates`"),
+			"The CPUs are saturated, and a slow channel brings them fewer transactions. See the rows of no-updates"),
 	}
 }
 
@@ -153,7 +153,7 @@ func similarityStatements() []scenarios.Statement {
 		all = append(all,
 			positive("A bound of up to 1 s misses more than none"+of, "miss rate, at 1 s less at 0", gap(missRate, bound+"1", noBound), ""),
 			atMost(significantly, "From 2 s on, it misses significantly fewer"+of, "miss rate, at 2 s over at 0", ratio(missRate, bound+"2", noBound),
-				"Updates load the CPUs, and restart holders that began more than 2 s before them. See `no-updates`"),
+				"Updates load the CPUs, and restart holders that began more than 2 s before them. See the rows of no-updates"),
 			atMost(1, "Conflicts fall as the bound grows"+of, "conflict probability, at 8 s over at 2 s", ratio(conflictProbability, bound+"8", "similarity_bound=2"), ""))
 	}
 	const bound = "protocol=aggressive similarity_bound="
