@@ -115,7 +115,7 @@ func collectionStatements() []scenarios.Statement {
 		excess(roCommitRatio, usual, onDemand, quiet).atLeast(sharply, "Without miss-sets it is very low"),
 		valueAt(roCommitRatio, onDemand+noisy).between(0, 0.2, "Without miss-sets it is below 0.2 at CONNECT_PROB = 0.85"),
 		valueAt(roCommitRatio, usual+noisy).near(0.7, 0.05, "With miss-sets it is then about 0.7"),
-		valueAt(roCommitRatio, onDemand+reliable).between(0.9, 1, "Without miss-sets it is above 0.9 on reliable channels"),
+		valueAt(roCommitRatio, onDemand+reliable).atLeast(0.9, "Without miss-sets it is above 0.9 on reliable channels"),
 		quotient(roResponseTime, usual, onDemand, quiet).between(1, 1.25, "Miss-sets cost a little response time"),
 	}
 }
