@@ -41,7 +41,7 @@ type Dump struct {
 	Steps   []string          `json:"steps"`
 	History histories.History `json:"history"`
 
-	carrier
+	carrier //nolint:unused // evidence.Of reaches it
 }
 
 // Dump returns c as a dump of the named scenario, with its parameters, if any.

@@ -78,10 +78,10 @@ type Counterexample struct {
 	// Seed is not 0 if the run was simulated. Steps and History are then only a part of it.
 	Seed uint64
 
-	carrier
+	carrier //nolint:unused // evidence.Of reaches it
 }
 
-type carrier = evidence.Carrier
+type carrier = evidence.Carrier //nolint:unused // it is embedded
 
 // A Step is one transition of a run.
 type Step struct {

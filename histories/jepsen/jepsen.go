@@ -59,10 +59,10 @@ type Report struct {
 	Failed        int `json:"failed"`
 	Indeterminate int `json:"indeterminate"`
 
-	carrier
+	carrier //nolint:unused // evidence.Of reaches it
 }
 
-type carrier = evidence.Carrier
+type carrier = evidence.Carrier //nolint:unused // it is embedded
 
 // A History is a file that has been read. It is not safe for concurrent use.
 type History struct {

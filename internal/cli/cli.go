@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
@@ -49,7 +50,11 @@ type app struct {
 
 // Main runs the command line of the process, and returns its exit code.
 func Main() int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), signals...)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
 	a := app{
@@ -87,7 +92,7 @@ Exit codes:
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nusage: %s\n%s", err, cmd.UseLine(), strings.TrimRight(cmd.Flags().FlagUsages(), "\n"))
 	})
-	root.AddCommand(a.listCommand(), a.checkCommand(), a.verifyCommand(), a.replayCommand(), a.historyCommand(), a.simulateCommand())
+	root.AddCommand(a.listCommand(), a.checkCommand(), a.verifyCommand(), a.replayCommand(), a.historyCommand(), a.simulateCommand(), a.recordCommand())
 	strictHelp(root)
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(a.stdout)
@@ -99,7 +104,19 @@ Exit codes:
 	return a.exit
 }
 
-func (a *app) complain(err error) { fmt.Fprintln(a.stderr, "onecopy:", err) }
+// An error may quote an argument that was meant for --dsn.
+var password = regexp.MustCompile(`(://[^:/@\s]*:)\S*(@)|(password=)[^&\s"]*`)
+
+func (a *app) complain(err error) {
+	fmt.Fprintln(a.stderr, "onecopy:", password.ReplaceAllString(err.Error(), "${1}${3}xxxxx${2}"))
+}
+
+// worsen keeps the exit code that most needs attention.
+func (a *app) worsen(code int) {
+	if rank := []int{exitOK, exitNoAnswer, exitViolated, exitUsage}; slices.Index(rank, code) > slices.Index(rank, a.exit) {
+		a.exit = code
+	}
+}
 
 // outputFlags gives cmd the flags of a command that searches.
 func (a *app) outputFlags(cmd *cobra.Command) {

@@ -10,7 +10,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
@@ -77,16 +76,7 @@ Levels:    ` + strings.Join(levels, "\n           "),
 		if err := cmp.Or(err, a.checkTimeout()); err != nil {
 			return err
 		}
-		for _, path := range paths {
-			ctx, stop := a.limited(cmd.Context())
-			ctx, unwatch := memory.Watch(ctx, cmp.Or(int64(f.maxMemory), memory.DefaultLimit()))
-			if err := a.checkFile(ctx, path, opts, levels); err != nil {
-				a.complain(err)
-				a.worsen(exitUsage)
-			}
-			unwatch()
-			stop()
-		}
+		a.checkFiles(cmd.Context(), paths, opts, levels, f.maxMemory)
 		return nil
 	}
 	return cmd
@@ -107,10 +97,17 @@ func (f *historyFlags) parse() (jepsen.Options, []rdsg.Level, error) {
 	return opts, levels, opts.Validate()
 }
 
-// worsen keeps the exit code that most needs attention.
-func (a *app) worsen(code int) {
-	if rank := []int{exitOK, exitNoAnswer, exitViolated, exitUsage}; slices.Index(rank, code) > slices.Index(rank, a.exit) {
-		a.exit = code
+// checkFiles gives each file its own limits, and goes on after a bad one.
+func (a *app) checkFiles(ctx context.Context, paths []string, opts jepsen.Options, levels []rdsg.Level, maxMemory size) {
+	for _, path := range paths {
+		ctx, stop := a.limited(ctx)
+		ctx, unwatch := memory.Watch(ctx, cmp.Or(int64(maxMemory), memory.DefaultLimit()))
+		if err := a.checkFile(ctx, path, opts, levels); err != nil {
+			a.complain(err)
+			a.worsen(exitUsage)
+		}
+		unwatch()
+		stop()
 	}
 }
 

@@ -120,7 +120,7 @@ func txnsOf(f evidence.Finding, steps []evidence.Step) map[string]*txn {
 func (t *txn) mark(verb evidence.Verb, key, mark string) {
 	for i, a := range t.Acts {
 		if a.Verb == verb && a.Key == key {
-			t.Acts[i].Marks = append(a.Marks, mark)
+			t.Acts[i].Marks = append(t.Acts[i].Marks, mark)
 		}
 	}
 }

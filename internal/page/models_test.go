@@ -13,9 +13,9 @@ import (
 const hostile = "</script><img src=x onerror=alert(1)> \"q\" 'q' \\ ]]> --> `x` |&amp; #35;%%\nend"
 
 // pageOf searches m for its violation, and returns the path of the page.
-func pageOf(t *testing.T, name string, m model.Model, opts ...checker.Option) string {
+func pageOf(t *testing.T, name string, m model.Model) string {
 	t.Helper()
-	result, err := checker.Check(t.Context(), m, opts...)
+	result, err := checker.Check(t.Context(), m)
 	if err != nil || result.Counterexample == nil {
 		t.Fatalf("%v, %v", result, err)
 	}

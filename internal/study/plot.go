@@ -52,7 +52,7 @@ func (s *Study) SVG() ([]byte, error) {
 	svg := vgsvg.New(width, height)
 	page := draw.New(svg)
 	page.SetColor(color.White)
-	page.Fill(page.Rectangle.Path())
+	page.Fill(page.Path())
 
 	title, note := s.ID()+": "+s.Summary, "Means of "+strconv.Itoa(s.Replications)+" runs. Bars are 95% confidence intervals."
 	if s.quick {

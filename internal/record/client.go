@@ -1,0 +1,115 @@
+package record
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+
+	"github.com/onecopy-dev/onecopy/histories"
+)
+
+const retryPause = 100 * time.Millisecond
+
+// A client runs one transaction at a time, on one connection to one node.
+type client struct {
+	*run
+	node    *node
+	conn    *sql.Conn
+	process int
+}
+
+// work begins transactions until going ends, and gives up the last when open does.
+func (c *client) work(going, open context.Context) error {
+	for going.Err() == nil && !c.txns.exhausted() {
+		if c.conn == nil {
+			if err := c.dial(going); err != nil {
+				c.trouble.Store(&err)
+				pause(going)
+			}
+			continue
+		}
+		if txn := c.txns.next(); txn != nil {
+			if err := c.record(open, txn); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (c *client) dial(ctx context.Context) (err error) {
+	if c.conn, err = c.node.connect(ctx); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
+	defer cancel()
+	for _, statement := range c.node.session(c.table.idle) {
+		if _, err := c.conn.ExecContext(ctx, statement); err != nil {
+			c.hangUp()
+			return c.node.explain(err)
+		}
+	}
+	return nil
+}
+
+func pause(ctx context.Context) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(retryPause):
+	}
+}
+
+// record logs the invocation before anything is sent, and the completion after the last
+// answer, so that the order of the file is true to real time.
+func (c *client) record(ctx context.Context, txn []op) error {
+	if err := c.log.write(histories.Invoke, c.process, txn, ""); err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, c.TxnTimeout)
+	defer cancel()
+	done, err := c.table.execute(ctx, c.conn, txn)
+	committing := err == nil
+	if committing {
+		if _, err = c.conn.ExecContext(ctx, "COMMIT"); err == nil {
+			return c.log.write(histories.OK, c.process, done, "")
+		}
+	}
+
+	// Without a COMMIT nothing can take effect. After one, only the server's word is sure.
+	code, class := c.node.classify(err)
+	outcome := histories.Fail
+	if committing && class != conflict {
+		outcome = histories.Info
+	}
+	if code == "" {
+		if code = "connection lost"; ctx.Err() != nil {
+			code = "timeout"
+		}
+	}
+	cause := c.node.explain(err)
+	c.trouble.Store(&cause)
+	if err := c.log.write(outcome, c.process, txn, code); err != nil {
+		return err
+	}
+	if outcome == histories.Info {
+		c.process += c.Clients // the old one may act at any later time
+	}
+	if _, err := c.conn.ExecContext(ctx, "ROLLBACK"); err != nil || outcome == histories.Info {
+		c.hangUp()
+	}
+	switch {
+	case class == denied || class == missing || errors.Is(err, errGarbled):
+		return cause
+	case class != conflict:
+		pause(ctx) // so that a node that refuses at once does not use up the run
+	}
+	return nil
+}
+
+func (c *client) hangUp() {
+	if c.conn != nil {
+		_ = c.conn.Close() // no connection is kept idle, so this ends it, and any open transaction
+		c.conn = nil
+	}
+}
