@@ -20,13 +20,12 @@ type tally[A any] struct {
 	actions map[uint64]A
 	others  int64 // beyond maxActions
 
-	// A plain action is read as its pieces, which have no padding between their bytes.
-	pieces []piece
-	plain  bool
-	codec  *codec.Codec[A] // nil if actions cannot be encoded
-	held   A
-	enc    codec.Encoder
-	key    []byte
+	one         [1]row[struct{}, A]
+	plain, text bool
+	masks       []uint64        // of a plain action
+	codec       *codec.Codec[A] // nil if actions cannot be encoded
+	enc         codec.Encoder
+	key         []byte
 }
 
 type tallySlot struct {
@@ -34,61 +33,55 @@ type tallySlot struct {
 	count int64
 }
 
-type piece struct{ offset, size uintptr }
-
 func newTally[A any]() tally[A] {
-	t := tally[A]{slots: new([tallySlots]tallySlot), actions: map[uint64]A{}}
-	if _, t.plain = codec.Padding(reflect.TypeFor[A]()); t.plain {
-		t.pieces = piecesOf(reflect.TypeFor[A](), 0)
+	t := tally[A]{slots: new([tallySlots]tallySlot), actions: map[uint64]A{}, text: reflect.TypeFor[A]().Kind() == reflect.String}
+	var padding []int
+	if padding, t.plain = codec.Padding(reflect.TypeFor[A]()); t.plain {
+		t.masks = masksOf(reflect.TypeFor[A]().Size(), padding)
 	} else if c, err := codec.For[A](); err == nil {
 		t.codec = &c
 	}
 	return t
 }
 
-func piecesOf(t reflect.Type, offset uintptr) (pieces []piece) {
-	switch t.Kind() {
-	case reflect.Struct:
-		for f := range t.Fields() {
-			pieces = append(pieces, piecesOf(f.Type, offset+f.Offset)...)
-		}
-	case reflect.Array:
-		for i := range t.Len() {
-			pieces = append(pieces, piecesOf(t.Elem(), offset+uintptr(i)*t.Elem().Size())...)
-		}
-	default:
-		for at := uintptr(0); at < t.Size(); at += uintptr(t.Align()) {
-			pieces = append(pieces, piece{offset + at, uintptr(t.Align())})
-		}
-	}
-	return pieces
+func (t *tally[A]) count(action A) {
+	t.one[0].action.value = action
+	countAll(t, t.one[:])
 }
 
-// hashPieces reads each field at its own width, since a wider load of what was just stored would stall.
-func hashPieces(base unsafe.Pointer, pieces []piece) (hash uint64) {
-	for _, p := range pieces {
-		switch at := unsafe.Add(base, p.offset); p.size {
-		case 8:
-			hash ^= *(*uint64)(at)
-		case 1:
-			hash ^= uint64(*(*uint8)(at))
-		case 4:
-			hash ^= uint64(*(*uint32)(at))
-		default:
-			hash ^= uint64(*(*uint16)(at))
+func countAll[S, A any](t *tally[A], steps []row[S, A]) {
+	for i := 0; i < len(steps); i++ {
+		var hash uint64
+		if t.plain {
+			var known int
+			known, hash = countKnown(t.slots, column{unsafe.Pointer(&steps[i].action), unsafe.Sizeof(steps[i]), len(steps) - i}, t.masks)
+			if i += known; i == len(steps) {
+				return
+			}
+		} else {
+			hash = t.hash(&steps[i].action.value)
 		}
-		hash *= 0x9e3779b97f4a7c15
+		t.add(hash, &steps[i].action.value)
 	}
-	return hash
 }
 
-func (t *tally[A]) add(action A) {
-	var hash uint64
-	if t.plain {
-		hash = hashPieces(unsafe.Pointer(&action), t.pieces)
-	} else {
-		hash = t.hashEncoded(action)
+// countKnown counts plain actions up to one that is not in its first slot, and returns the hash of that.
+func countKnown(slots *[tallySlots]tallySlot, actions column, masks []uint64) (known int, hash uint64) {
+	for i := range actions.rows {
+		hash = 1
+		for j, mask := range masks {
+			hash = (hash ^ wordAt(actions.at(i), j)&mask) * 0x9e3779b97f4a7c15
+		}
+		s := &slots[hash>>52]
+		if s.key != hash || s.count == 0 {
+			return i, hash
+		}
+		s.count++
 	}
+	return actions.rows, 0
+}
+
+func (t *tally[A]) add(hash uint64, action *A) {
 	for i := hash >> 52; ; i = (i + 1) % tallySlots {
 		switch s := &t.slots[i]; {
 		case s.count > 0 && s.key != hash:
@@ -98,20 +91,23 @@ func (t *tally[A]) add(action A) {
 		case len(t.actions) == maxActions:
 			t.others++
 		default:
-			*s, t.actions[hash] = tallySlot{hash, 1}, action
+			*s, t.actions[hash] = tallySlot{hash, 1}, *action
 		}
 		return
 	}
 }
 
-func (t *tally[A]) hashEncoded(action A) uint64 {
-	if t.held = action; t.codec != nil {
+func (t *tally[A]) hash(action *A) uint64 {
+	if t.text {
+		return xxh3.HashString(*(*string)(unsafe.Pointer(action)))
+	}
+	if t.codec != nil {
 		var err error
-		if t.key, err = t.codec.Append(&t.enc, t.key[:0], &t.held); err == nil {
+		if t.key, err = t.codec.Append(&t.enc, t.key[:0], action); err == nil {
 			return xxh3.Hash(t.key)
 		}
 	}
-	return xxh3.HashString(actionName(action))
+	return xxh3.HashString(actionName(*action))
 }
 
 func (w *worker[S, A]) Tally(counts map[string]int64) {

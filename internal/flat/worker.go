@@ -51,7 +51,7 @@ func (w *worker[S, A]) Finish() error { return nil }
 func (w *worker[S, A]) addPlain(action A, s S) {
 	out := w.out
 	if out != &w.again {
-		w.tally.add(action)
+		w.tally.count(action)
 	}
 	start := len(out.Data)
 	out.Data = append(out.Data, memoryOf(&s)...)
@@ -71,7 +71,7 @@ func (w *worker[S, A]) addEncoded(action A, s S) {
 		return
 	}
 	if w.out != &w.again {
-		w.tally.add(action)
+		w.tally.count(action)
 	}
 	start := len(w.out.Data)
 	if w.out.Data, w.mistake = w.codec.Append(&w.enc, w.out.Data, &s); w.mistake == nil {

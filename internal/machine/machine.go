@@ -97,6 +97,10 @@ type Batch struct {
 	// Transitions counts steps, with those that changed nothing.
 	Transitions int64
 
+	// From a sifting Worker, each state has its fingerprint, and its number among its parent's successors.
+	Prints   []uint64
+	Ordinals []int32
+
 	// If there are goals, each successor has a label, and Standing is that of the
 	// state last expanded.
 	Labels   []uint32
@@ -106,7 +110,7 @@ type Batch struct {
 // Reset empties b.
 func (b *Batch) Reset() {
 	b.Truncate(0)
-	b.Transitions = 0
+	b.Prints, b.Ordinals, b.Transitions = b.Prints[:0], b.Ordinals[:0], 0
 }
 
 // Len returns the number of states in b.

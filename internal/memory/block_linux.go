@@ -4,6 +4,7 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"unsafe"
 )
@@ -17,7 +18,7 @@ const Gradual = true
 type Block struct {
 	Words     []uint64
 	mapping   []byte
-	discarded int
+	discarded atomic.Int64
 }
 
 // Allocate returns a Block of n words.
@@ -35,18 +36,20 @@ func (b *Block) Charge() {
 	offHeap.Add(int64(len(b.mapping)))
 }
 
-// Discard gives back the memory of the first n words of a charged Block.
-func (b *Block) Discard(n int) {
-	end := n * 8 &^ (os.Getpagesize() - 1)
-	if end > b.discarded && syscall.Madvise(b.mapping[b.discarded:end], syscall.MADV_DONTNEED) == nil {
-		offHeap.Add(int64(b.discarded - end))
-		b.discarded = end
+// Discard gives back the whole pages between two words of a charged Block. It may be
+// called at once for ranges that do not overlap.
+func (b *Block) Discard(from, to int) {
+	page := os.Getpagesize()
+	start, end := (from*8+page-1)&^(page-1), to*8&^(page-1)
+	if start < end && syscall.Madvise(b.mapping[start:end], syscall.MADV_DONTNEED) == nil {
+		offHeap.Add(int64(start - end))
+		b.discarded.Add(int64(end - start))
 	}
 }
 
 // Free gives back all of a charged Block.
 func (b *Block) Free() {
-	offHeap.Add(int64(b.discarded - len(b.mapping)))
+	offHeap.Add(b.discarded.Load() - int64(len(b.mapping)))
 	_ = syscall.Munmap(b.mapping) // fails only for a range that was never mapped
 	b.Words, b.mapping = nil, nil
 }

@@ -16,7 +16,7 @@ func Allocate(n int) (*Block, error) { return &Block{make([]uint64, n)}, nil }
 func (*Block) Charge() {}
 
 // Discard does nothing: a slice cannot be freed in part.
-func (*Block) Discard(int) {}
+func (*Block) Discard(int, int) {}
 
 // Free leaves the Block to the collector.
 func (b *Block) Free() { b.Words = nil }

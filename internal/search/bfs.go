@@ -1,8 +1,8 @@
 package search
 
 import (
+	"cmp"
 	"errors"
-	"sync/atomic"
 
 	"github.com/onecopy-dev/onecopy/internal/machine"
 )
@@ -11,8 +11,8 @@ import (
 type explorer interface {
 	// start adds the initial states to the frontier.
 	start()
-	// expand takes chunks of level until none is left.
-	expand(level []*chunk, taken *atomic.Int64)
+	// expand takes chunks of the level until none is left.
+	expand()
 }
 
 // exhaust searches breadth first, level by level, on all cores.
@@ -31,17 +31,21 @@ func (s *search) exhaust() Outcome {
 		if err != nil {
 			return Outcome{Stopped: ErrMemory}
 		}
-		seen = t
+		seen, t.relieve = t, s.relieve
 	}
 	defer seen.free()
-	var frontier frontier
+	frontier := &s.frontier
+	defer frontier.close()
 	models, explorers := make([]machine.Worker, s.Workers), make([]explorer, s.Workers)
 	for i := range models {
 		var err error
 		if models[i], err = s.machine.NewWorker(); err != nil {
 			return Outcome{Finding: &Finding{Mistake: err}}
 		}
-		w := &worker{search: s, seen: seen, frontier: &frontier, model: models[i], out: frontier.exchange(nil)}
+		if sifter, ok := models[i].(machine.Sifter); ok && !s.Exact {
+			models[i] = cmp.Or(sifter.Sifting(new(machine.Sieve)), models[i])
+		}
+		w := &worker{search: s, seen: seen, model: models[i], out: frontier.exchange(nil)}
 		if explorers[i] = w; c != nil {
 			explorers[i] = &surveyor{worker: w, chart: c}
 		}
@@ -49,14 +53,13 @@ func (s *search) exhaust() Outcome {
 
 	s.together(1, func(int) { explorers[0].start() })
 	var before Counts
-	for depth := 0; !s.closed.Load() && len(frontier.next) > 0; depth++ {
-		level := frontier.advance()
+	for depth := 0; !s.closed.Load() && frontier.waiting(); depth++ {
+		chunks := frontier.advance()
 		s.depth.Store(int64(depth))
 		before = s.counts()
-		var taken atomic.Int64
-		s.together(min(len(explorers), len(level)), func(i int) { explorers[i].expand(level, &taken) })
+		s.together(min(len(explorers), chunks), func(i int) { explorers[i].expand() })
 		if o := s.outcome(nil); c != nil && o.Finding == nil && (o.Stopped == nil || errors.Is(o.Stopped, ErrStates)) {
-			s.together(1, func(int) { c.judge(o.Stopped != nil || len(frontier.next) == 0, models[0]) })
+			s.together(1, func(int) { c.judge(o.Stopped != nil || !frontier.waiting(), models[0]) })
 		}
 	}
 

@@ -107,15 +107,14 @@ func (s *surveyor) enter(parent place, successor int) uint32 {
 	return number
 }
 
-func (s *surveyor) expand(level []*chunk, taken *atomic.Int64) {
-	for i := int(taken.Add(1)) - 1; i < len(level) && !s.aborted.Load(); i = int(taken.Add(1)) - 1 {
-		states := level[i].states
-		for n := 0; n < level[i].count && !s.aborted.Load(); n++ {
+func (s *surveyor) expand() {
+	for c, i := s.frontier.take(nil); c != nil && !s.aborted.Load(); c, i = s.frontier.take(c) {
+		states := c.states
+		for n := 0; n < c.count && !s.aborted.Load(); n++ {
 			var entry []byte
 			entry, states = cutState(states)
 			s.survey(entry[:len(entry)-4], binary.LittleEndian.Uint32(entry[len(entry)-4:]), placeOf(i, n))
 		}
-		s.frontier.recycle(level[i])
 		s.file()
 	}
 	s.handOver()

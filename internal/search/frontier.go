@@ -21,6 +21,9 @@ func placeOf(chunk, index int) place { return place(chunk)*chunkStates + place(i
 type chunk struct {
 	states []byte // each after its length
 	count  int
+	// If size is not 0, the states are not here but at an offset in the spill of their level.
+	offset int64
+	size   int
 	// links has, for each state, its parent's place less the previous state's
 	// parent's, and which of the parent's successors it is. That takes about two
 	// bytes, and is all that is kept of a level once it has been expanded.
@@ -38,12 +41,24 @@ func (c *chunk) add(state []byte, parent place, successor int) {
 
 func (c *chunk) full() bool { return c.count == chunkStates || len(c.states) >= chunkBytes }
 
-// A frontier collects the next level, and remembers how every state was reached.
+// A frontier deals out one level and collects the next, and remembers how every state was
+// reached. Once it is told to, it keeps both levels on disk.
 type frontier struct {
-	mu    sync.Mutex
-	next  []*chunk
-	spare []*chunk
-	links [][][]byte // by level, then by chunk
+	// fail is told of an error of the disk. States are then lost, so it must end the search.
+	fail func(error)
+
+	mu          sync.Mutex
+	level, next level
+	taken       int // of level
+	spare       []*chunk
+	resident    int64 // the bytes of states in the two levels
+	spilling    bool
+	links       [][][]byte // by level, then by chunk
+}
+
+type level struct {
+	chunks []*chunk
+	spill  spill
 }
 
 // exchange adds done, if not nil, to the next level and returns an empty chunk.
@@ -51,34 +66,121 @@ func (f *frontier) exchange(done *chunk) *chunk {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if done != nil {
-		f.next = append(f.next, done)
+		f.next.chunks, f.resident = append(f.next.chunks, done), f.resident+int64(cap(done.states))
+		if f.spilling {
+			return &chunk{states: f.store(&f.next, done)}
+		}
 	}
+	if c := f.reuse(); c != nil {
+		return c
+	}
+	if done != nil { // chunks are alike, so this spares growing step by step
+		return &chunk{states: make([]byte, 0, len(done.states)), links: make([]byte, 0, len(done.links)+len(done.links)/8)}
+	}
+	return new(chunk)
+}
+
+func (f *frontier) reuse() *chunk {
 	if len(f.spare) == 0 {
-		return new(chunk)
+		return nil
 	}
 	c := f.spare[len(f.spare)-1]
 	f.spare = f.spare[:len(f.spare)-1]
 	return c
 }
 
-// recycle takes back a chunk whose states have been expanded.
-func (f *frontier) recycle(c *chunk) {
-	*c = chunk{states: c.states[:0], links: c.links[:0]}
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	f.spare = append(f.spare, c)
+// store moves the states of a chunk to disk, and returns the room that they took.
+func (f *frontier) store(l *level, c *chunk) (room []byte) {
+	var err error
+	if c.offset, err = l.spill.put(c.states); err != nil {
+		f.fail(err)
+	}
+	f.resident -= int64(cap(c.states))
+	room, c.size, c.states = c.states[:0], len(c.states), nil
+	return room
 }
 
-// advance returns the next level, while no worker is running.
-func (f *frontier) advance() []*chunk {
-	level := f.next
-	f.next = nil
-	links := make([][]byte, len(level))
-	for i, c := range level {
-		links[i] = slices.Clone(c.links)
+// take returns a chunk of the level and its index, or nil after the last. It takes back
+// the one before, if any, whose states have been expanded.
+func (f *frontier) take(expanded *chunk) (*chunk, int) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if expanded != nil {
+		*expanded = chunk{states: expanded.states[:0], links: expanded.links[:0]}
+	}
+	var c *chunk
+	if f.taken < len(f.level.chunks) {
+		c, f.level.chunks[f.taken] = f.level.chunks[f.taken], nil
+		f.taken++
+		f.resident -= int64(cap(c.states))
+	}
+	if c != nil && c.size > 0 {
+		if expanded != nil {
+			c.states = expanded.states
+		}
+		c.states = slices.Grow(c.states, c.size)[:c.size]
+		if err := f.level.spill.get(c.states, c.offset); err != nil {
+			f.fail(err)
+			return nil, 0
+		}
+	} else if expanded != nil && !f.spilling {
+		f.spare = append(f.spare, expanded)
+	}
+	return c, f.taken - 1
+}
+
+// advance makes the next level the current one, while no worker is running, and returns its number of chunks.
+func (f *frontier) advance() int {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.level.spill.discard()
+	f.level, f.next, f.taken = f.next, level{}, 0
+	size := 0
+	for _, c := range f.level.chunks {
+		size += len(c.links)
+	}
+	all, links := make([]byte, 0, size), make([][]byte, len(f.level.chunks))
+	for i, c := range f.level.chunks {
+		all = append(all, c.links...)
+		if links[i] = all[len(all)-len(c.links):]; f.spilling {
+			c.links = nil
+		}
 	}
 	f.links = append(f.links, links)
-	return level
+	return len(links)
+}
+
+// waiting reports whether the next level has states.
+func (f *frontier) waiting() bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return len(f.next.chunks) > 0
+}
+
+// evict moves the frontier to disk for good, unless it takes less memory than least.
+func (f *frontier) evict(least int64) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.resident < least {
+		f.spare = nil
+		return
+	}
+	f.spilling, f.spare = true, nil
+	for _, l := range []*level{&f.level, &f.next} {
+		for _, c := range l.chunks {
+			if c != nil && c.size == 0 {
+				f.store(l, c)
+			}
+		}
+	}
+}
+
+func (f *frontier) close() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.level.spill.discard()
+	f.next.spill.discard()
+	f.level, f.next, f.resident, f.spilling = level{}, level{}, 0, false
 }
 
 // path returns the choices that lead to a state of the latest level: which

@@ -19,18 +19,22 @@ type sampler struct {
 	fresh   []int
 	profile walk.Profile
 
-	turn    sync.Cond        // on counting
-	issued  int64            // the runs handed out
-	pending map[int64]*block // by first run
-	reached []bool
-	failed  *block
+	turn     sync.Cond // on counting
+	issued   int64     // the runs handed out, or left to other shares
+	blocks   int       // likewise
+	counting int       // the block whose turn it is
+	pending  map[int]*block
+	kept     []uint64 // for the log of a share: the new fingerprints of one run
+	reached  []bool
+	failed   *block
 }
 
 // A block is the runs of one expedition. Blocks share nothing, so any worker may take any.
 type block struct {
-	first  int64
-	prints []uint64
-	runs   []runSummary
+	turn        int // among all blocks
+	first, size int64
+	prints      []uint64
+	runs        []runSummary
 
 	// Of its last run, if that failed.
 	failure *Finding
@@ -38,7 +42,8 @@ type block struct {
 }
 
 type runSummary struct {
-	states  int // in prints
+	states  int
+	prints  int // how many of the block's are its; fewer than states if they come from a log
 	reached []bool
 }
 
@@ -56,18 +61,25 @@ func (s *search) sample(ctx context.Context) Outcome {
 		return Outcome{Stopped: ErrMemory}
 	}
 	defer table.free()
-	p := &sampler{search: s, ctx: ctx, table: table, pending: map[int64]*block{}, reached: make([]bool, len(s.machine.Properties()))}
-	p.turn.L = new(sync.Mutex)
+	p := &sampler{search: s, ctx: ctx, table: table, pending: map[int]*block{}, reached: make([]bool, len(s.machine.Properties()))}
+	if p.turn.L = new(sync.Mutex); s.Share != nil {
+		p.counting = s.Share.Index
+	}
 
 	s.together(1, func(int) { p.profile = p.walker().Survey(ctx, s.Seed) })
-	s.together(s.Workers, func(int) { p.work() })
+	if s.Logs != nil {
+		s.together(1, func(int) { p.gather() })
+	} else {
+		s.together(s.Workers, func(int) { p.work() })
+	}
 	// A search that was stopped may hold a failure whose turn never came.
-	for _, first := range slices.Sorted(maps.Keys(p.pending)) {
-		if b := p.pending[first]; p.failed == nil && b.failure != nil {
+	for _, turn := range slices.Sorted(maps.Keys(p.pending)) {
+		if b := p.pending[turn]; p.failed == nil && b.failure != nil {
 			p.failed = b
 		}
 	}
 	if b := p.failed; b != nil {
+		p.log(b, 0, nil)
 		s.together(1, func(int) {
 			if b.failure.Mistake == nil {
 				b.trace = p.walker().Shrink(ctx, b.trace, b.failure.Violation.Property)
@@ -90,46 +102,66 @@ func (p *sampler) work() {
 		defer p.turn.L.Unlock()
 		p.issued = p.Runs
 	}()
-	w, policy := p.walker(), walk.Seeded(walk.NewRandom(p.profile))
-	if p.Kind == PCT {
-		policy = walk.NewPCT(p.profile)
-	}
-	for first, n := p.claim(); n > 0; first, n = p.claim() {
-		b := &block{first: first}
-		e := walk.NewExpedition(*w, policy, func() { b.prints = append(b.prints, w.Fingerprint()) })
-		for run := first; run < first+n && b.failure == nil && !p.closed.Load(); run++ {
-			before := len(b.prints)
-			trace, v, err := e.Next(p.ctx, p.Seed, run)
-			if p.ctx.Err() != nil { // the run may have been cut short
-				p.stop(context.Cause(p.ctx))
-				return
-			}
-			b.runs = append(b.runs, runSummary{len(b.prints) - before, slices.Clone(w.Reached())})
-			if v != nil || err != nil {
-				b.failure, b.trace = &Finding{Violation: v, Mistake: err, at: nowhere}, trace
-			}
+	t := p.newTaker()
+	for b := p.claim(); b != nil; b = p.claim() {
+		if !t.take(b) {
+			return
 		}
 		p.hand(b)
 	}
-	if err := w.Finish(); err != nil {
+	if err := t.walker.Finish(); err != nil {
 		p.report(&Finding{Mistake: err, at: nowhere})
 	}
 }
 
-// claim returns the next runs to take. It waits while too many are uncounted.
-func (p *sampler) claim() (first, n int64) {
+// A taker takes runs on one goroutine.
+type taker struct {
+	*sampler
+	walker *walk.Walker
+	policy walk.Seeded
+}
+
+func (p *sampler) newTaker() taker {
+	if p.Kind == PCT {
+		return taker{p, p.walker(), walk.NewPCT(p.profile)}
+	}
+	return taker{p, p.walker(), walk.NewRandom(p.profile)}
+}
+
+// take fills b, and returns false if the context ended, which may have cut a run short.
+func (t taker) take(b *block) bool {
+	e := walk.NewExpedition(*t.walker, t.policy, func() { b.prints = append(b.prints, t.walker.Fingerprint()) })
+	for run := b.first; run < b.first+b.size && b.failure == nil && !t.closed.Load(); run++ {
+		before := len(b.prints)
+		trace, v, err := e.Next(t.ctx, t.Seed, run)
+		if t.ctx.Err() != nil {
+			t.stop(context.Cause(t.ctx))
+			return false
+		}
+		states := len(b.prints) - before
+		b.runs = append(b.runs, runSummary{states, states, slices.Clone(t.walker.Reached())})
+		if v != nil || err != nil {
+			b.failure, b.trace = &Finding{Violation: v, Mistake: err, at: nowhere}, trace
+		}
+	}
+	return true
+}
+
+// claim returns the next block to take, or nil. It waits while too many are uncounted.
+func (p *sampler) claim() *block {
 	p.turn.L.Lock()
 	defer p.turn.L.Unlock()
 	for len(p.pending) > 2*p.Workers && p.issued < p.Runs && !p.closed.Load() {
 		p.turn.Wait()
 	}
-	if p.closed.Load() {
-		return 0, 0
+	for p.issued < p.Runs && !p.closed.Load() {
+		size := min(max(p.issued/8, minBlockRuns), maxBlockRuns, 1+maxBlockSteps/int64(1+p.profile[0]), p.Runs-p.issued)
+		b := &block{turn: p.blocks, first: p.issued, size: size}
+		if p.blocks, p.issued = p.blocks+1, p.issued+size; p.Share == nil || b.turn%p.Share.Count == p.Share.Index {
+			return b
+		}
 	}
-	size := min(max(p.issued/8, minBlockRuns), maxBlockRuns, 1+maxBlockSteps/int64(1+p.profile[0]))
-	first, n = p.issued, min(size, p.Runs-p.issued)
-	p.issued += n
-	return first, n
+	return nil
 }
 
 // hand counts b, and the blocks that were waiting for it.
@@ -137,19 +169,40 @@ func (p *sampler) hand(b *block) {
 	p.turn.L.Lock()
 	defer p.turn.L.Unlock()
 	defer p.turn.Broadcast()
-	p.pending[b.first] = b
-	for b := p.pending[p.runs.Load()]; b != nil && !p.closed.Load(); b = p.pending[p.runs.Load()] {
-		delete(p.pending, b.first)
-		prints := b.prints
-		for i, run := range b.runs {
-			p.count(run, prints[:run.states])
-			if prints = prints[run.states:]; b.failure != nil && i == len(b.runs)-1 {
-				p.failed = b
-				p.closed.Store(true)
-			} else if p.closed.Load() {
-				break
-			}
+	p.pending[b.turn] = b
+	for b := p.pending[p.counting]; b != nil && !p.closed.Load(); b = p.pending[p.counting] {
+		delete(p.pending, b.turn)
+		if p.counting++; p.Share != nil {
+			p.counting += p.Share.Count - 1
 		}
+		p.countBlock(b)
+	}
+}
+
+func (p *sampler) countBlock(b *block) {
+	var log []byte
+	prints := b.prints
+	for i, run := range b.runs {
+		p.count(run, prints[:run.prints])
+		if prints = prints[run.prints:]; p.Share != nil {
+			log = appendRun(log, run, p.kept)
+		}
+		if last := i == len(b.runs)-1; last && b.failure != nil {
+			p.failed = b
+			p.closed.Store(true)
+		} else if last || p.closed.Load() {
+			p.log(b, i+1, log)
+			return
+		}
+	}
+}
+
+func (p *sampler) log(b *block, runs int, log []byte) {
+	if p.Share == nil {
+		return
+	}
+	if err := p.Share.write(b.first, runs, log); err != nil {
+		p.stop(err)
 	}
 }
 
@@ -160,10 +213,14 @@ func (p *sampler) count(run runSummary, prints []uint64) {
 	for rank, reached := range run.reached {
 		p.reached[rank] = p.reached[rank] || reached
 	}
+	p.kept = p.kept[:0]
 	for batch := range slices.Chunk(prints, batchSize) {
 		var room bool
 		if p.fresh, room = p.table.add(nil, 0, batch, p.fresh[:0]); !room {
 			p.stop(ErrMemory)
+		}
+		for _, i := range p.fresh {
+			p.kept = append(p.kept, batch[i])
 		}
 		p.admit(len(p.fresh))
 	}

@@ -5,6 +5,7 @@ package search
 import (
 	"context"
 	"errors"
+	"io"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -30,6 +31,9 @@ type Config struct {
 	Seed     uint64
 	Runs     int64
 	MaxSteps int
+	// With a Share, they take only some of the runs. With Logs, they count those of all shares.
+	Share *Share
+	Logs  []io.Reader
 
 	Workers   int
 	Exact     bool
@@ -90,6 +94,8 @@ type search struct {
 	aborted atomic.Bool // workers stop at once
 	_       [64]byte
 
+	frontier frontier // of an exhaustive search
+
 	mu      sync.Mutex
 	finding *Finding
 	stopped error
@@ -102,6 +108,10 @@ const patience = 2 * time.Second
 // or ctx ends.
 func Run(ctx context.Context, m machine.Machine, cfg Config) Outcome {
 	s := &search{Config: cfg, machine: m}
+	s.frontier.fail = func(err error) {
+		s.stop(err)
+		s.aborted.Store(true)
+	}
 	if ctx.Err() != nil {
 		return Outcome{Stopped: context.Cause(ctx)}
 	}
@@ -126,6 +136,9 @@ func Run(ctx context.Context, m machine.Machine, cfg Config) Outcome {
 		case <-ctx.Done():
 			stopped = context.Cause(ctx)
 		case <-watch.C:
+			if memory.Used() > cfg.MaxMemory/4*3 {
+				s.relieve()
+			}
 			if memory.Exceeds(cfg.MaxMemory) {
 				stopped = ErrMemory
 			} else if cfg.Progress != nil && tick%20 == 0 {
@@ -143,6 +156,9 @@ func Run(ctx context.Context, m machine.Machine, cfg Config) Outcome {
 		return Outcome{Counts: s.counts(), Stopped: stopped}
 	}
 }
+
+// relieve moves the frontier to disk, if that frees enough to matter.
+func (s *search) relieve() { s.frontier.evict(max(1, s.MaxMemory/32)) }
 
 func (s *search) counts() Counts {
 	c := Counts{s.states.Load(), s.transitions.Load(), s.runs.Load(), int(s.depth.Load())}

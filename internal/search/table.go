@@ -2,6 +2,7 @@ package search
 
 import (
 	"math/bits"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -27,9 +28,17 @@ type table struct {
 	growAt  int64
 	cramped bool // it could not grow, and is filling beyond its usual load
 	limit   int64
+	workers int
+	relieve func() // frees other memory, before the table makes do with less
 	_       [64]byte
 	count   atomic.Int64
 }
+
+const (
+	// A table with fewer slots than smallTable grows fourfold, and a larger one doubles.
+	smallTable = 1 << 23
+	stride     = 1 << 20 // slots moved between two returns of memory
+)
 
 func newTable(workers int, memoryLimit int64) (*table, error) {
 	// Each worker may add one batch beyond growAt.
@@ -38,7 +47,7 @@ func newTable(workers int, memoryLimit int64) (*table, error) {
 		return nil, err
 	}
 	block.Charge()
-	return &table{block: block, growAt: int64(len(block.Words)) / 4 * 3, limit: memoryLimit}, nil
+	return &table{block: block, growAt: int64(len(block.Words)) / 4 * 3, limit: memoryLimit, workers: workers, relieve: func() {}}, nil
 }
 
 func home(fingerprint uint64, slots int) int {
@@ -95,12 +104,20 @@ func (t *table) grow() bool {
 	}
 	old := t.block
 	slots := int64(len(old.Words))
-	spare := memory.Spare(t.limit, 3*8*slots) / 8 / 3 * 2 // leave a third to the frontier
+	want := 2 * slots
+	if slots < smallTable {
+		want *= 2
+	}
+	if t.limit-memory.Used() < 2*8*want {
+		t.relieve()
+	}
+	// A third is left to the links of the states that will fill it, and to the collector.
+	spare := memory.Spare(t.limit, 2*8*want) / 8 / 3 * 2
 	if memory.Gradual {
 		spare += slots
 	}
 	var next *memory.Block
-	if size := min(2*slots, spare); size >= slots+slots/4 {
+	if size := min(want, spare); size >= slots+slots/8 {
 		next, _ = memory.Allocate(int(size)) // a refusal is handled like the limit
 	}
 	if next == nil {
@@ -108,31 +125,50 @@ func (t *table) grow() bool {
 		t.cramped, t.growAt = true, slots/10*9
 		return !wasCramped
 	}
-	const stride = 1 << 18
-	for start := 0; start < len(old.Words); start += stride {
-		end := min(start+stride, len(old.Words))
-		move(next.Words, old.Words[start:end])
-		old.Discard(end)
-	}
+	rehash(next.Words, old, min(t.workers, 1+len(old.Words)/stride))
 	old.Free()
 	next.Charge()
 	t.block, t.growAt, t.cramped = next, int64(len(next.Words))/4*3, false
 	return true
 }
 
-func move(slots, prints []uint64) {
+// rehash moves all of old to slots, in parts at once, and gives its memory back on the way.
+// A part writes only its own share of slots. The few fingerprints that belong elsewhere wait.
+func rehash(slots []uint64, old *memory.Block, parts int) {
+	strays := make([][]uint64, parts)
+	var wg sync.WaitGroup
+	for part := range parts {
+		wg.Go(func() {
+			end := len(old.Words) * (part + 1) / parts
+			for start := len(old.Words) * part / parts; start < end; start += stride {
+				stop := min(start+stride, end)
+				strays[part] = move(slots, len(slots)*part/parts, len(slots)*(part+1)/parts, old.Words[start:stop], strays[part])
+				old.Discard(start, stop)
+			}
+		})
+	}
+	wg.Wait()
+	for _, p := range slices.Concat(strays...) {
+		claim(slots, p)
+	}
+}
+
+func move(slots []uint64, low, high int, prints, strays []uint64) []uint64 {
 	for _, p := range prints {
 		if p == 0 {
 			continue
 		}
 		i := home(p, len(slots))
-		for slots[i] != 0 {
-			if i++; i == len(slots) {
-				i = 0
-			}
+		for low <= i && i < high && slots[i] != 0 {
+			i++
 		}
-		slots[i] = p
+		if low <= i && i < high {
+			slots[i] = p
+		} else {
+			strays = append(strays, p)
+		}
 	}
+	return strays
 }
 
 func (t *table) free() { t.block.Free() }

@@ -1,26 +1,23 @@
 package search
 
 import (
-	"sync/atomic"
-
 	"github.com/zeebo/xxh3"
 
 	"github.com/onecopy-dev/onecopy/internal/machine"
 )
 
 // batchSize is how many successors are gathered before the set is consulted.
-const batchSize = 256
+const batchSize = 512
 
 type worker struct {
 	*search
-	seen     stateSet
-	frontier *frontier
-	model    machine.Worker
-	batch    machine.Batch
-	parents  []brood
-	prints   [batchSize]uint64
-	fresh    []int
-	out      *chunk
+	seen    stateSet
+	model   machine.Worker
+	batch   machine.Batch
+	parents []brood
+	prints  [batchSize]uint64
+	fresh   []int
+	out     *chunk
 }
 
 // A brood is the successors of one state: those of the batch from first on.
@@ -38,21 +35,20 @@ func (w *worker) start() {
 	w.handOver()
 }
 
-func (w *worker) expand(level []*chunk, taken *atomic.Int64) {
-	for i := int(taken.Add(1)) - 1; i < len(level) && !w.aborted.Load(); i = int(taken.Add(1)) - 1 {
-		states := level[i].states
-		for n := 0; n < level[i].count && !w.aborted.Load(); n++ {
+func (w *worker) expand() {
+	for c, i := w.frontier.take(nil); c != nil && !w.aborted.Load(); c, i = w.frontier.take(c) {
+		states := c.states
+		for n := 0; n < c.count && !w.aborted.Load(); n++ {
 			var state []byte
 			state, states = cutState(states)
 			w.parents = append(w.parents, brood{placeOf(i, n), w.batch.Len()})
 			if violation, err := w.model.Expand(state, &w.batch); violation != nil || err != nil {
 				w.report(&Finding{Violation: violation, Mistake: err, at: placeOf(i, n)})
 			}
-			if w.batch.Len() >= batchSize || len(w.parents) >= batchSize {
+			if w.batch.Len() >= batchSize-batchSize/8 || len(w.parents) >= batchSize {
 				w.flush()
 			}
 		}
-		w.frontier.recycle(level[i])
 	}
 	w.handOver()
 }
@@ -68,9 +64,14 @@ func (w *worker) flush() {
 	b := &w.batch
 	w.fresh = w.fresh[:0]
 	for first := 0; first < b.Len() && !w.closed.Load(); first += batchSize {
-		prints := w.prints[:min(batchSize, b.Len()-first)]
-		for i := range prints {
-			prints[i] = xxh3.Hash(b.State(first + i))
+		end := min(first+batchSize, b.Len())
+		prints := w.prints[:end-first]
+		if len(b.Prints) > 0 {
+			prints = b.Prints[first:end]
+		} else {
+			for i := range prints {
+				prints[i] = xxh3.Hash(b.State(first + i))
+			}
 		}
 		var room bool
 		if w.fresh, room = w.seen.add(b, first, prints, w.fresh); !room {
@@ -82,7 +83,11 @@ func (w *worker) flush() {
 		for len(broods) > 1 && broods[1].first <= i {
 			broods = broods[1:]
 		}
-		if w.out.add(b.State(i), broods[0].parent, i-broods[0].first); w.out.full() {
+		successor := i - broods[0].first
+		if len(b.Ordinals) > 0 {
+			successor = int(b.Ordinals[i])
+		}
+		if w.out.add(b.State(i), broods[0].parent, successor); w.out.full() {
 			w.out = w.frontier.exchange(w.out)
 		}
 	}

@@ -1,0 +1,90 @@
+package flat
+
+import (
+	"fmt"
+	"slices"
+	"unsafe"
+
+	"github.com/onecopy-dev/onecopy/internal/machine"
+)
+
+// A sprinter is the worker of an exhaustive search for safety over plain states. It only
+// stores the successors while Next runs. To look at each as it comes would stall the
+// processor, which is still writing it.
+type sprinter[S, A any] struct {
+	*worker[S, A]
+	sifter
+	rows   []row[S, A] // the parent, and then its successors
+	used   int
+	gather func(A, S)
+	tested []uint64
+	_      [64]byte
+}
+
+type row[S, A any] struct {
+	state  cell[S]
+	action cell[A]
+}
+
+func (w *worker[S, A]) Sifting(sieve *machine.Sieve) machine.Worker {
+	size := unsafe.Sizeof(w.state)
+	if !w.plain || w.notes != nil || size == 0 {
+		return nil
+	}
+	p := &sprinter[S, A]{worker: w, sifter: newSifter(sieve, int(size), masksOf(size, w.padding)), rows: make([]row[S, A], 16)}
+	p.gather = func(action A, s S) { // a method value would copy each state once more
+		if p.used == len(p.rows) {
+			p.rows = append(p.rows, make([]row[S, A], p.used)...)
+		}
+		r := &p.rows[p.used]
+		r.state.value, r.action.value = s, action
+		p.used++
+	}
+	return p
+}
+
+func (p *sprinter[S, A]) states() column {
+	return column{unsafe.Pointer(&p.rows[0].state), unsafe.Sizeof(p.rows[0]), p.used}
+}
+
+func (p *sprinter[S, A]) Starts(out *machine.Batch) error {
+	for i, s := range p.Init {
+		p.rows[0].state.value, p.used = s, 1
+		p.fingerprint(p.states())
+		p.add(out, p.states().first, p.prints[0], int32(i))
+	}
+	return nil
+}
+
+func (p *sprinter[S, A]) Expand(state []byte, out *machine.Batch) (*machine.Violation, error) {
+	copy(unsafe.Slice((*byte)(unsafe.Pointer(&p.rows[0].state)), len(state)), state)
+	if v := p.survey(); v != nil {
+		return v, nil
+	}
+	if p.expanded++; p.samples(p.expanded) {
+		if p.tested = append(p.tested[:0], p.prints...); p.survey() != nil || !slices.Equal(p.tested, p.prints) {
+			return nil, fmt.Errorf("%w: Next or a property gave two results for one state; %s", machine.ErrNondeterministic, machine.Suspects)
+		}
+	}
+	p.sift(out, p.states())
+	countAll(&p.tally, p.rows[1:p.used])
+	return nil, nil
+}
+
+// survey judges the first row, and fills and fingerprints the others.
+func (p *sprinter[S, A]) survey() (v *machine.Violation) {
+	defer func() {
+		if r := recover(); r != nil {
+			v = machine.PanicViolation(machine.Panicked(r))
+		}
+	}()
+	if v := machine.JudgeState(p.rules, p.rows[0].state.value, p.reached); v != nil {
+		return v
+	}
+	p.used = 1
+	p.Next(p.rows[0].state.value, p.gather)
+	if moves := p.fingerprint(p.states()); !moves {
+		return machine.JudgeStuck(p.rules, p.rows[0].state.value)
+	}
+	return nil
+}

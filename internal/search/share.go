@@ -1,0 +1,119 @@
+package search
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+)
+
+// A Share is one process's part of a random search: every Count-th block of runs. It writes to
+// Log all that the counts depend on, so that a search with all the Logs ends as one process would.
+//
+// A log is a series of blocks, in varints. Each has its first run and how many were counted, and
+// for each of those its number of states, a byte for each witness, and the fingerprints that were
+// new to the share. A block that failed has no runs: whoever reads the log takes it again.
+type Share struct {
+	Index, Count int
+	Log          io.Writer
+}
+
+// ErrGap is why a search of Logs stopped: some of the runs are in none.
+var ErrGap = errors.New("some runs were never taken")
+
+func appendRun(log []byte, run runSummary, fresh []uint64) []byte {
+	log = binary.AppendUvarint(log, uint64(run.states))
+	log, _ = binary.Append(log, binary.LittleEndian, run.reached) // it takes any slice of booleans
+	log = binary.AppendUvarint(log, uint64(len(fresh)))
+	for _, p := range fresh {
+		log = binary.LittleEndian.AppendUint64(log, p)
+	}
+	return log
+}
+
+func (s *Share) write(first int64, runs int, log []byte) error {
+	_, err := s.Log.Write(append(binary.AppendUvarint(binary.AppendUvarint(nil, uint64(first)), uint64(runs)), log...))
+	return err
+}
+
+// A logReader reads one share's blocks, and keeps its first error.
+type logReader struct {
+	*bufio.Reader
+	next int64 // the first run of the block whose header has been read, or -1
+	err  error
+}
+
+func (r *logReader) number(most int64) int {
+	n, err := binary.ReadUvarint(r)
+	if err == nil && n > uint64(most) {
+		err = fmt.Errorf("it has the number %d, where the most is %d", n, most)
+	}
+	if r.err == nil {
+		r.err = err
+	}
+	if r.err != nil {
+		return 0
+	}
+	return int(n)
+}
+
+// has reports whether the block that begins with this run comes next.
+func (r *logReader) has(first, runs int64) bool {
+	if _, err := r.Peek(1); r.next < 0 && !errors.Is(err, io.EOF) {
+		r.next = int64(r.number(runs))
+	}
+	if r.next != first {
+		return false
+	}
+	r.next = -1
+	return true
+}
+
+func (r *logReader) read(b *block, properties, maxStates int) {
+	for range r.number(b.size) {
+		run := runSummary{states: r.number(int64(maxStates)), reached: make([]bool, properties)}
+		if r.err == nil {
+			r.err = binary.Read(r, binary.LittleEndian, run.reached)
+		}
+		prints := make([]uint64, r.number(int64(run.states)))
+		if r.err == nil {
+			r.err = binary.Read(r, binary.LittleEndian, prints)
+		}
+		run.prints = len(prints)
+		b.runs, b.prints = append(b.runs, run), append(b.prints, prints...)
+	}
+}
+
+// gather counts the runs in the logs of all shares.
+func (p *sampler) gather() {
+	logs := make([]logReader, len(p.Logs))
+	for i, log := range p.Logs {
+		logs[i] = logReader{Reader: bufio.NewReader(log), next: -1}
+	}
+	var whole int64
+	for b := p.claim(); b != nil; b = p.claim() {
+		log := &logs[b.turn%len(logs)]
+		logged := log.has(b.first, p.Runs)
+		if logged {
+			log.read(b, len(p.reached), p.MaxSteps+1)
+		}
+		if log.err != nil {
+			p.report(&Finding{Mistake: fmt.Errorf("the runs of shard %d/%d do not fit this search: %w", b.turn%len(logs), len(logs), log.err), at: nowhere})
+			return
+		}
+		if logged && b.runs == nil {
+			if !p.newTaker().take(b) {
+				return
+			}
+			if b.failure == nil {
+				p.report(&Finding{Mistake: fmt.Errorf("a run of shard %d/%d failed there, and does not fail here", b.turn%len(logs), len(logs)), at: nowhere})
+			}
+		}
+		whole += int64(len(b.runs))
+		p.hand(b)
+	}
+	if p.failed == nil && whole < p.Runs {
+		p.stop(ErrGap)
+	}
+}
