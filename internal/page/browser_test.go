@@ -111,6 +111,11 @@ func (b browser) wantFit() {
 	b.Helper()
 	for _, width := range []int64{360, 1280} {
 		b.do(chromedp.EmulateViewport(width, 800))
+		// The page draws itself anew before the next frame.
+		const nextFrame = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => done(true))))"
+		if _, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool](nextFrame, chromedp.EvalAwaitPromise)); err != nil {
+			b.Fatal(err)
+		}
 		if got := evaluate[int64](b, "document.documentElement.scrollWidth"); got > width {
 			b.Errorf("on a screen of %d pixels, the page is %d wide", width, got)
 		}
