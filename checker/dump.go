@@ -109,28 +109,12 @@ func (d *Dump) asCase() evidence.Case {
 
 // ReadDump reads a file that [Dump.Save] wrote, of at most 256 MiB.
 func ReadDump(path string) (*Dump, error) {
-	text, err := files.ReadText(path, maxDumpBytes)
-	if err != nil {
-		return nil, err
-	}
-	if len(bytes.TrimSpace(text)) == 0 {
-		return nil, fmt.Errorf("%s: the file is empty", path)
-	}
-	var header struct {
-		Format *int `json:"format"`
-	}
-	if err := json.Unmarshal(text, &header); err != nil {
-		return nil, locate(path, text, err)
-	}
-	switch {
-	case header.Format == nil:
-		return nil, fmt.Errorf(`%s: not a dump: it has no "format"`, path)
-	case *header.Format != dumpFormat:
-		return nil, fmt.Errorf("%s: the dump has format %d, and this version of onecopy reads format %d", path, *header.Format, dumpFormat)
-	}
 	d := new(Dump)
-	if err := json.Unmarshal(text, d); err != nil {
-		return nil, locate(path, text, err)
+	if err := files.ReadJSON(path, maxDumpBytes, "dump", dumpFormat, d); err != nil {
+		if field, ok := errors.AsType[*files.FieldError](err); ok {
+			err = fmt.Errorf(`%s: in "history": %w`, path, field.Err)
+		}
+		return nil, err
 	}
 	for _, field := range []struct {
 		name    string
@@ -141,21 +125,4 @@ func ReadDump(path string) (*Dump, error) {
 		}
 	}
 	return d, nil
-}
-
-// locate gives an error of package json its line and column.
-func locate(path string, text []byte, err error) error {
-	var syntax *json.SyntaxError
-	var wrong *json.UnmarshalTypeError
-	switch {
-	case errors.As(err, &syntax) && syntax.Error() == "unexpected end of JSON input":
-		return fmt.Errorf("%s: the file is cut off", files.Place(path, text, len(text)))
-	case errors.As(err, &syntax):
-		return fmt.Errorf("%s: %w", files.Place(path, text, int(syntax.Offset)-1), err)
-	case errors.As(err, &wrong) && wrong.Field == "":
-		return fmt.Errorf("%s: not a dump: it is a JSON %s, not an object", path, wrong.Value)
-	case errors.As(err, &wrong):
-		return fmt.Errorf("%s: %q cannot hold a JSON %s", files.Place(path, text, int(wrong.Offset)-1), wrong.Field, wrong.Value)
-	}
-	return fmt.Errorf(`%s: in "history": %w`, path, err) // the one field with a parser of its own
 }

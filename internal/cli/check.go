@@ -1,15 +1,20 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/onecopy-dev/onecopy/checker"
 	"github.com/onecopy-dev/onecopy/internal/bounds"
+	"github.com/onecopy-dev/onecopy/internal/search"
+	"github.com/onecopy-dev/onecopy/internal/settings"
+	"github.com/onecopy-dev/onecopy/model"
 	"github.com/onecopy-dev/onecopy/scenarios"
 )
 
@@ -51,7 +56,7 @@ func (a *app) checkCommand() *cobra.Command {
 		s, _ := a.scenario(name)
 		return s.Params
 	})
-	return a.timed(cmd, func(ctx context.Context, args []string) error { return a.check(ctx, args[0], f) })
+	return a.sharded(cmd, "runs of a random search", func(ctx context.Context, args []string) error { return a.check(ctx, args[0], f) })
 }
 
 func (a *app) check(ctx context.Context, name string, f checkFlags) error {
@@ -75,6 +80,9 @@ func (a *app) check(ctx context.Context, name string, f checkFlags) error {
 		if f.runs != 0 || f.maxSteps != 0 {
 			return errors.New("--runs and --max-steps need --search random or --search pct")
 		}
+		if a.part != nil || a.parts != nil {
+			return errors.New("--shard needs --search random or --search pct: an exhaustive search runs on one machine")
+		}
 	case "random":
 		opts = append(opts, checker.Random(f.runs))
 	case "pct":
@@ -86,7 +94,7 @@ func (a *app) check(ctx context.Context, name string, f checkFlags) error {
 		f.properties = s.Promises
 	}
 	progress, clearProgress := a.progress(s.Name)
-	result, err := checker.Check(ctx, s.Build(values), append(opts, checker.Only(f.properties...), progress)...)
+	result, err := a.checkShare(ctx, s.Build(values), append(opts, checker.Only(f.properties...), progress))
 	clearProgress()
 	if err != nil && !errors.Is(err, checker.ErrUnreached) {
 		return err
@@ -100,6 +108,31 @@ func (a *app) check(ctx context.Context, name string, f checkFlags) error {
 	rep := newReport(s.Name, values, result)
 	saveErr := a.saveDump(&rep, result) // the trace is printed even if it cannot be saved
 	return errors.Join(a.conclude(s.Params, rep, result), saveErr)
+}
+
+// checkShare is checker.Check, for all the runs, for those of one shard, or from the logs of all shards.
+func (a *app) checkShare(ctx context.Context, m model.Model, opts []checker.Option) (result checker.Result, err error) {
+	var unlogged error
+	switch {
+	case a.part != nil:
+		unlogged = a.part.LogRuns(func(log io.Writer) {
+			share := &search.Share{Index: a.part.Place.Index, Count: a.part.Place.Count, Log: log}
+			result, err = checker.Check(ctx, m, append(opts, func(s *settings.Settings) { s.Share = share })...)
+		})
+		if result.Verdict == checker.Inconclusive {
+			a.part.Stopped = result.Reason
+		}
+	case a.parts != nil:
+		unlogged = a.parts.Runs(func(logs []io.Reader) {
+			result, err = checker.Check(ctx, m, append(opts, func(s *settings.Settings) { s.Logs = logs })...)
+		})
+		if gaps := a.parts.Gaps(); gaps != nil && (result.Verdict == checker.NotFound || result.Reason == search.ErrGap.Error()) {
+			result.Verdict, result.Reason = checker.Inconclusive, strings.Join(gaps, "; ")
+		}
+	default:
+		return checker.Check(ctx, m, opts...)
+	}
+	return result, cmp.Or(unlogged, err)
 }
 
 func parseSettings(s scenarios.Scenario, settings []string) (scenarios.Values, error) {

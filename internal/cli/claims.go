@@ -75,13 +75,17 @@ func (r *claimReporter) add(j job, rep claimReport) error {
 }
 
 func (r *claimReporter) end() error {
-	index, err := r.claims.WriteIndex(r.out)
-	if !r.json {
+	var index string
+	var err error
+	if r.part == nil { // shards may share a folder, and merge writes the whole
+		index, err = r.claims.WriteIndex(r.out)
+	}
+	if !r.json && r.claims != nil {
 		fmt.Fprintln(r.stdout, "\nBounds are these defaults, unless the table says otherwise:")
 		for _, s := range r.shown {
 			fmt.Fprintf(r.stdout, "  %s: %s\n", s.Name, defaultsOf(s))
 		}
-		if err == nil {
+		if index != "" && err == nil {
 			fmt.Fprintf(r.stdout, "Every claim and counterexample: %s\n", show.Text(index))
 		}
 		fmt.Fprintf(r.stdout, "%v.\n", r.claims)
@@ -89,7 +93,7 @@ func (r *claimReporter) end() error {
 	if r.junit != "" {
 		err = errors.Join(err, r.claims.WriteJUnit(r.junit))
 	}
-	if r.summary != "" {
+	if r.summary != "" && r.part == nil {
 		err = errors.Join(err, appendTo(r.summary, r.claims.Markdown()))
 	}
 	if err != nil {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/onecopy-dev/onecopy/internal/shard"
 	"github.com/onecopy-dev/onecopy/scenarios"
 	"github.com/onecopy-dev/onecopy/scenarios/abd"
 	"github.com/onecopy-dev/onecopy/scenarios/deplist"
@@ -46,6 +47,10 @@ type app struct {
 	json    bool
 	out     string
 	timeout time.Duration
+
+	// A command does one part of its job, or takes the parts of all shards as done, or neither.
+	part  *shard.Part
+	parts *shard.Set
 }
 
 // Main runs the command line of the process, and returns its exit code.
@@ -92,7 +97,7 @@ Exit codes:
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w\nusage: %s\n%s", err, cmd.UseLine(), strings.TrimRight(cmd.Flags().FlagUsages(), "\n"))
 	})
-	root.AddCommand(a.listCommand(), a.checkCommand(), a.verifyCommand(), a.replayCommand(), a.historyCommand(), a.simulateCommand(), a.recordCommand())
+	root.AddCommand(a.listCommand(), a.checkCommand(), a.verifyCommand(), a.replayCommand(), a.historyCommand(), a.simulateCommand(), a.recordCommand(), a.mergeCommand())
 	strictHelp(root)
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(a.stdout)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -23,7 +24,11 @@ func TestMain(m *testing.M) {
 }
 
 func TestScripts(t *testing.T) {
-	testscript.Run(t, testscript.Params{Dir: "testdata", Cmds: map[string]func(*testscript.TestScript, bool, []string){
+	scripts, _ := filepath.Glob("testdata/*.txtar")
+	if testing.Short() { // the others search millions of states
+		scripts = []string{"testdata/usage.txtar", "testdata/replay.txtar"}
+	}
+	testscript.Run(t, testscript.Params{Files: scripts, Cmds: map[string]func(*testscript.TestScript, bool, []string){
 		// exits CODE ARGS... runs onecopy, and wants that exit code.
 		"exits": func(ts *testscript.TestScript, _ bool, args []string) {
 			code := 0

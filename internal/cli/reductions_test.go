@@ -16,7 +16,8 @@ func TestClaimsComeOutAlikeUnderEachReduction(t *testing.T) {
 		claims := s.Claims
 		s.Claims = nil
 		for _, c := range claims {
-			liveness, err := isLiveness(t.Context(), s, c)
+			values, _ := s.Resolve(c.Set)
+			liveness, err := job{scenario: s, claim: c, values: values}.isLiveness(t.Context())
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -36,6 +37,9 @@ func TestClaimsComeOutAlikeUnderEachReduction(t *testing.T) {
 
 func TestReducedSearchesDoNotDependOnWorkers(t *testing.T) {
 	for _, s := range builtIn() {
+		if testing.Short() && s.Name != "twophase" && s.Name != "abd" { // a system, and a network
+			continue
+		}
 		claim := scenarios.Claim{Kind: scenarios.Theorem, Property: s.Promises[0], Symmetry: true, Reduce: true, Set: map[string]scenarios.Values{
 			"twophase": {"rms": "9"}, "abd": {"ops": "2"}, "trs": {"mobiles": "3", "queries": "3", "periods": "1", "losses": "0", "locals": "0"},
 			"deplist": {"clients": "2", "updates": "0", "window": "0"}, "reservation": {"mobiles": "2"}, "dhp2pl": {"slack": "0"}, "teamtxn": {"job": "1"},

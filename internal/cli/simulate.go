@@ -15,6 +15,7 @@ import (
 	"github.com/onecopy-dev/onecopy/checker/sim"
 	"github.com/onecopy-dev/onecopy/internal/bounds"
 	"github.com/onecopy-dev/onecopy/internal/memory"
+	"github.com/onecopy-dev/onecopy/internal/shard"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/internal/study"
 	"github.com/onecopy-dev/onecopy/scenarios"
@@ -51,7 +52,7 @@ Every run's history is judged, and a violation is dumped.`,
 		e, _ := a.experiment(id)
 		return e.Params
 	})
-	return a.timed(cmd, func(ctx context.Context, args []string) error {
+	return a.sharded(cmd, "points", func(ctx context.Context, args []string) error {
 		if f.workers < 0 {
 			return errors.New("--workers must not be negative")
 		}
@@ -127,28 +128,57 @@ func (a *app) planStudies(pattern string, f simulateFlags) ([]*study.Study, erro
 func (a *app) simulate(ctx context.Context, studies []*study.Study, f simulateFlags) error {
 	ctx, stop := memory.Watch(ctx, cmp.Or(int64(f.maxMemory), memory.DefaultLimit()))
 	defer stop()
-	tasks, line := study.Tasks(studies), a.statusLine()
-	out := &studyReporter{app: a, quick: f.quick, seed: f.seed}
-	line.show(fmt.Sprintf("%s: 0 of %d points", tasks[0].ID(), len(tasks)))
-	err := study.Run(ctx, tasks, f.seed, f.workers, func(i int) error {
+	tasks, found, err := divide(a, study.Tasks(studies), study.Task.Item)
+	if err != nil {
+		return err
+	}
+	line, out := a.statusLine(), &studyReporter{app: a, quick: f.quick, seed: f.seed}
+	progress := func(done int) {
+		if done < len(tasks) {
+			line.show(fmt.Sprintf("%s: %d of %d points", tasks[done].ID(), done, len(tasks)))
+		}
+	}
+	measured := func(i int) (err error) {
 		t := tasks[i]
-		if t.Err != nil && !errors.Is(t.Err, sim.ErrOverloaded) && ctx.Err() == nil {
+		if t.Err != nil && !errors.Is(t.Err, sim.ErrOverloaded) && ctx.Err() == nil && found == nil {
 			return fmt.Errorf("%s at %s: %w", t.ID(), t.Where(t.Point), t.Err)
 		}
-		if t.Point == t.Points[len(t.Points)-1] {
+		if a.part != nil {
 			line.clear()
-			if err := out.study(ctx, t.Study); err != nil {
-				return err
-			}
+			err = out.share(t)
+		} else if t.Point == t.Points[len(t.Points)-1] {
+			line.clear()
+			err = out.study(ctx, t.Study)
 		}
-		line.show(fmt.Sprintf("%s: %d of %d points", tasks[min(i+1, len(tasks)-1)].ID(), i+1, len(tasks)))
-		return nil
-	})
+		progress(i + 1)
+		return err
+	}
+	if progress(0); found != nil {
+		err = recallPoints(tasks, found, measured)
+	} else {
+		err = study.Run(ctx, tasks, f.seed, f.workers, measured)
+	}
 	if line.clear(); err != nil {
 		return err
 	}
 	if ctx.Err() != nil && out.unanswered > 0 {
-		a.complain(errors.New(show.Stopped(context.Cause(ctx))))
+		reason := show.Stopped(context.Cause(ctx))
+		if a.complain(errors.New(reason)); a.part != nil {
+			a.part.Stopped = reason
+		}
 	}
 	return out.end(studies)
+}
+
+// recallPoints is study.Run for points that shards have measured.
+func recallPoints(tasks []study.Task, found []shard.Found, done func(int) error) error {
+	for i, t := range tasks {
+		if t.Err = errors.New(found[i].Gap); found[i].Point != nil {
+			t.Result, t.Err = found[i].Point.Result()
+		}
+		if err := done(i); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/onecopy-dev/onecopy/checker/sim"
 	"github.com/onecopy-dev/onecopy/internal/files"
+	"github.com/onecopy-dev/onecopy/internal/shard"
 	"github.com/onecopy-dev/onecopy/internal/show"
 	"github.com/onecopy-dev/onecopy/internal/study"
 	"github.com/onecopy-dev/onecopy/scenarios"
@@ -40,15 +41,30 @@ type studyReporter struct {
 	verdicts                       map[study.Verdict]int
 }
 
+func (r *studyReporter) count(s *study.Study, p *study.Point) {
+	if r.points++; p.Err != nil {
+		r.unanswered++
+	}
+	if p.Violation != nil && !p.Flawed {
+		r.unexpected++
+	}
+	if errors.Is(p.Err, sim.ErrOverloaded) {
+		r.complain(fmt.Errorf("%s at %s: %w", s.ID(), s.Where(p), p.Err))
+	}
+}
+
+// share keeps a point of a shard. Tables, plots and dumps need all points, and are left to merge.
+func (r *studyReporter) share(t study.Task) error {
+	r.count(t.Study, t.Point)
+	if r.part.Results = append(r.part.Results, shard.Result{Item: t.Item(), Point: shard.PointOf(t.Result, t.Err)}); r.json {
+		return r.printMetrics(t.Study, []*study.Point{t.Point}, nil)
+	}
+	return nil
+}
+
 func (r *studyReporter) study(ctx context.Context, s *study.Study) error {
-	r.points += len(s.Points)
 	for _, p := range s.Points {
-		if p.Err != nil {
-			r.unanswered++
-		}
-		if errors.Is(p.Err, sim.ErrOverloaded) {
-			r.complain(fmt.Errorf("%s at %s: %w", s.ID(), s.Where(p), p.Err))
-		}
+		r.count(s, p)
 	}
 	if !slices.ContainsFunc(s.Points, func(p *study.Point) bool { return p.Err == nil }) {
 		return nil
@@ -68,7 +84,7 @@ func (r *studyReporter) study(ctx context.Context, s *study.Study) error {
 		return err
 	}
 	if r.json {
-		err = r.printMetrics(s, dumps)
+		err = r.printMetrics(s, s.Points, dumps)
 	} else {
 		_, err = fmt.Fprintln(r.stdout, s.Text(statements)+notes)
 	}
@@ -93,7 +109,7 @@ func (r *studyReporter) violations(ctx context.Context, s *study.Study) (dumps m
 		}
 		p, what := points[0], "a known flaw"
 		if !flawed {
-			r.unexpected, what = r.unexpected+len(points), r.paint("failed", "FAIL")
+			what = r.paint("failed", "FAIL")
 		}
 		notes += fmt.Sprintf("\n  %s: %s is violated at %s, first at %s\n", what, show.Text(p.Violation.Property), show.Count(len(points), "point"), s.Where(p))
 		result, err := sim.Replay(ctx, s.Build(p.Values), p.Violation.Seed)
@@ -115,8 +131,8 @@ func (r *studyReporter) violations(ctx context.Context, s *study.Study) (dumps m
 	return dumps, notes, nil
 }
 
-func (r *studyReporter) printMetrics(s *study.Study, dumps map[*study.Point]string) error {
-	for _, p := range s.Points {
+func (r *studyReporter) printMetrics(s *study.Study, points []*study.Point, dumps map[*study.Point]string) error {
+	for _, p := range points {
 		for _, name := range p.Measured() {
 			e := p.Metrics[name]
 			line := metricReport{Experiment: s.ID(), Set: p.Values, Metric: name, Mean: e.Mean, Replications: s.Replications}
@@ -142,20 +158,9 @@ func (r *studyReporter) end(studies []*study.Study) error {
 	case r.unanswered > 0:
 		r.exit = exitNoAnswer
 	}
-	for _, s := range r.scenarios {
-		own := slices.DeleteFunc(slices.Clone(studies), func(other *study.Study) bool { return other.Scenario != s.Name })
-		command := "onecopy simulate " + s.Name + "/"
-		if r.quick {
-			command += " --quick"
-		}
-		if r.seed != 0 {
-			command += fmt.Sprint(" --seed ", r.seed)
-		}
-		table, err := study.Markdown(own, command)
-		if err == nil && table != nil && r.unanswered < r.points {
-			err = files.Write(filepath.Join(r.out, files.Name(s.Name)+".md"), table)
-		}
-		if err != nil {
+	written := r.part == nil && r.unanswered < r.points
+	if written {
+		if err := r.writeStatements(studies); err != nil {
 			return err
 		}
 	}
@@ -173,10 +178,31 @@ func (r *studyReporter) end(studies []*study.Study) error {
 		}
 		fmt.Fprintf(r.stdout, "Statements: %s.%s\n", strings.Join(counts, ", "), note)
 	}
-	if r.unanswered < r.points {
+	if written {
 		fmt.Fprintf(r.stdout, "Tables and plots are in %s.\n", show.Text(r.out))
 	}
 	_, err := fmt.Fprintf(r.stdout, "%s, %s: %d with an unexpected violation, %d without an answer.\n",
 		show.Count(len(studies), "experiment"), show.Count(r.points, "point"), r.unexpected, r.unanswered)
 	return err
+}
+
+func (r *studyReporter) writeStatements(studies []*study.Study) error {
+	for _, s := range r.scenarios {
+		own := slices.DeleteFunc(slices.Clone(studies), func(other *study.Study) bool { return other.Scenario != s.Name })
+		command := "onecopy simulate " + s.Name + "/"
+		if r.quick {
+			command += " --quick"
+		}
+		if r.seed != 0 {
+			command += fmt.Sprint(" --seed ", r.seed)
+		}
+		table, err := study.Markdown(own, command)
+		if err == nil && table != nil {
+			err = files.Write(filepath.Join(r.out, files.Name(s.Name)+".md"), table)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }

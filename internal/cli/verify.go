@@ -13,6 +13,7 @@ import (
 	"github.com/onecopy-dev/onecopy/checker"
 	"github.com/onecopy-dev/onecopy/internal/machine"
 	"github.com/onecopy-dev/onecopy/internal/page"
+	"github.com/onecopy-dev/onecopy/internal/shard"
 	"github.com/onecopy-dev/onecopy/scenarios"
 )
 
@@ -29,7 +30,8 @@ PATTERN is a regular expression that picks claims by name, as scenario/claim.
 It writes index.html under --out, and adds a summary to the file in GITHUB_STEP_SUMMARY, if that is set.`,
 		Example: `  onecopy verify
   onecopy verify trs/ --deep
-  onecopy verify --junit claims.xml`,
+  onecopy verify --junit claims.xml
+  onecopy verify --deep --shard 0/4`,
 		Args:      cobra.MaximumNArgs(1),
 		ValidArgs: a.scenarioNames(),
 	}
@@ -38,14 +40,17 @@ It writes index.html under --out, and adds a summary to the file in GITHUB_STEP_
 	cmd.Flags().BoolVar(&reduce, "reduce", false, "turn partial-order reduction on or off (default: as each claim says)")
 	cmd.Flags().StringVar(&junit, "junit", "", "also write the results as JUnit XML to `FILE`")
 	f.register(cmd)
-	return a.timed(cmd, func(ctx context.Context, args []string) error {
+	return a.sharded(cmd, "claims", func(ctx context.Context, args []string) error {
 		jobs, err := a.selectClaims(strings.Join(args, ""), deep)
 		if err != nil {
 			return err
 		}
 		for i := range jobs {
 			j := &jobs[i]
-			if j.liveness, err = isLiveness(ctx, j.scenario, j.claim); err != nil {
+			if j.values, err = j.scenario.Resolve(j.claim.Set); err == nil {
+				j.liveness, err = j.isLiveness(ctx)
+			}
+			if err != nil {
 				return fmt.Errorf("%s: %w", j.id, err)
 			}
 			if cmd.Flags().Changed("symmetry") && !j.liveness {
@@ -63,15 +68,17 @@ type job struct {
 	scenario scenarios.Scenario
 	claim    scenarios.Claim
 	id       string
+	values   scenarios.Values
 	liveness bool
 }
 
-func isLiveness(ctx context.Context, s scenarios.Scenario, c scenarios.Claim) (bool, error) {
-	values, err := s.Resolve(c.Set)
-	if err != nil {
-		return false, err
-	}
-	m, err := machine.Compile(ctx, s.Build(values), machine.Options{Only: []string{c.Property}})
+// item names the job in the result of a shard.
+func (j job) item() string {
+	return fmt.Sprintf("%s: %s at %s", j.id, j.claim.Property, boundsOf(j.scenario, j.values, j.claim.Symmetry, j.claim.Reduce))
+}
+
+func (j job) isLiveness(ctx context.Context) (bool, error) {
+	m, err := machine.Compile(ctx, j.scenario.Build(j.values), machine.Options{Only: []string{j.claim.Property}})
 	return err == nil && m.Goals() != nil, err
 }
 
@@ -106,21 +113,29 @@ func (a *app) selectClaims(pattern string, deep bool) ([]job, error) {
 }
 
 func (a *app) verify(ctx context.Context, jobs []job, f searchFlags, junit string) error {
+	jobs, found, err := divide(a, jobs, job.item)
+	if err != nil {
+		return err
+	}
 	out := a.newClaimReporter(jobs, junit)
 	var unsaved error
-	for _, j := range jobs {
-		values, err := j.scenario.Resolve(j.claim.Set)
-		if err != nil {
-			return fmt.Errorf("%s: %w", j.id, err)
+	for i, j := range jobs {
+		var result checker.Result
+		if found != nil {
+			result, err = j.recall(ctx, found[i])
+		} else {
+			progress, clearProgress := a.progress(j.id)
+			result, err = j.scenario.Verify(ctx, j.claim, append(f.options(), progress)...)
+			clearProgress()
 		}
-		progress, clearProgress := a.progress(j.id)
-		result, err := j.scenario.Verify(ctx, j.claim, append(f.options(), progress)...)
-		clearProgress()
 		if err != nil && !errors.Is(err, checker.ErrUnreached) {
 			return fmt.Errorf("%s: %w", j.id, err)
 		}
+		if a.part != nil {
+			a.part.Results = append(a.part.Results, j.keep(result, err))
+		}
 		rep := claimReport{
-			report: newReport(j.scenario.Name, values, result), Claim: j.id, Kind: j.claim.Kind,
+			report: newReport(j.scenario.Name, j.values, result), Claim: j.id, Kind: j.claim.Kind,
 			Expected: j.claim.Expected(), Met: j.claim.Met(result), Outcome: page.Met, Liveness: j.liveness,
 		}
 		switch {
@@ -136,4 +151,35 @@ func (a *app) verify(ctx context.Context, jobs []job, f searchFlags, junit strin
 		}
 	}
 	return cmp.Or(unsaved, out.end())
+}
+
+// keep turns the end of a search into the result of a shard, and recall turns it back.
+func (j job) keep(result checker.Result, unreached error) shard.Result {
+	s := &shard.Search{Result: result, Unreached: unreached != nil}
+	if c := result.Counterexample; c != nil {
+		s.Result.Counterexample, s.Dump = nil, c.Dump(j.scenario.Name, j.values)
+		s.Dump.History = nil
+	}
+	return shard.Result{Item: j.item(), Search: s}
+}
+
+func (j job) recall(ctx context.Context, found shard.Found) (checker.Result, error) {
+	s := found.Search
+	switch {
+	case s == nil:
+		return checker.Result{Verdict: checker.Inconclusive, Reason: found.Gap}, nil
+	case s.Unreached:
+		return s.Result, checker.ErrUnreached
+	case s.Result.Verdict != checker.Violated:
+		return s.Result, nil
+	case s.Dump == nil:
+		return s.Result, fmt.Errorf("%s: the violation has no dump", found.Path)
+	}
+	again, err := checker.Replay(ctx, j.scenario.Build(j.values), s.Dump)
+	if err != nil || again.Verdict == checker.NotFound {
+		return again, fmt.Errorf("%s: the violation does not replay: %s", found.Path, cmp.Or(again.Reason, "its steps lead to none"))
+	}
+	result := s.Result
+	result.Verdict, result.Reason, result.Counterexample = again.Verdict, again.Reason, again.Counterexample
+	return result, nil
 }

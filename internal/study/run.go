@@ -16,6 +16,9 @@ type Task struct {
 	*Point
 }
 
+// Item names the task among those of all studies.
+func (t Task) Item() string { return t.ID() + " at " + t.Where(t.Point) }
+
 // Tasks lists the points of some studies, in order.
 func Tasks(studies []*Study) []Task {
 	var tasks []Task
