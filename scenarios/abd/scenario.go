@@ -50,6 +50,18 @@ func build(v scenarios.Values) model.Model {
 			return cl.op < cl.ops || cl.current.phase != ""
 		})
 	}))
+	// What a replica has acknowledged, it never falls behind.
+	net.Properties = append(net.Properties, model.Always("acknowledged", func(v model.View) bool {
+		for _, addr := range users {
+			op := &v.Node(addr).(*client).current
+			for _, r := range replicas {
+				if op.phase == storing && op.heard[r] && op.latest.newer(v.Node(r).(*replica).latest) {
+					return false
+				}
+			}
+		}
+		return true
+	}))
 	if clients > 1 && ops > 1 {
 		net.Properties = append(net.Properties, model.Happens(readsOther))
 	}
@@ -84,6 +96,8 @@ func Scenario() scenarios.Scenario {
 			{Name: "no-write-back", Kind: scenarios.Mutant, Property: property, Set: set{"mutant": "no-write-back"}},
 			deep("store-older", scenarios.Mutant, set{"mutant": "store-older"}),
 			{Name: "volatile", Kind: scenarios.Mutant, Property: property, Set: set{"ops": "2", "crashes": "1", "mutant": "volatile"}},
+			{Name: "acknowledged", Kind: scenarios.Theorem, Property: "acknowledged", Set: set{"ops": "2", "crashes": "1"}},
+			{Name: "forgets", Kind: scenarios.Mutant, Property: "acknowledged", Set: set{"ops": "2", "crashes": "1", "mutant": "volatile"}},
 			{Name: "returns", Kind: scenarios.Theorem, Property: "returns", Set: set{"ops": "2", "crashes": "1"}},
 			{Name: "wait-for-all", Kind: scenarios.Mutant, Property: "returns", Set: set{"ops": "2", "crashes": "1", "mutant": "wait-for-all"}},
 			deep("four-ops", scenarios.Theorem, set{"ops": "4"}),
