@@ -30,7 +30,7 @@ compile() {
 pan() {
   /usr/bin/time -o time -f '%e %M' "./$1" -E -w26 -m10000 >out
   grep -q 'errors: 0' out || { cat out >&2; exit 1; }
-  # SPIN counts the initial state as a transition.
+  # SPIN counts the initial state as a transition, and prints eight digits.
   echo "$(<time) $(awk '/states, stored/ { s = $1 } /transitions \(/ { printf "%d %d", s, $1 - 1 }' out)" >>"$1.runs"
 }
 check() {

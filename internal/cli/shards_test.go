@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -101,9 +102,13 @@ func TestMergeGivesWhatOneProcessDoes(t *testing.T) {
 func TestNoFaultyShardPasses(t *testing.T) {
 	for _, command := range []string{"verify twophase/(consistent|majority|no)", cleanRuns, "simulate toy/1 --quick --set validates=yes"} {
 		whole, name := runShards(t, command, 3), strings.Fields(command)[0]+"-shard-1-of-3.json"
-		again := func(ctx context.Context, out string, flags ...string) error {
-			inProcess(ctx, append(append(strings.Fields(command), "--out", out), flags...)...)
-			return nil
+		again := func(ctx context.Context, flags ...string) func(string) error {
+			return func(out string) error {
+				if exit, _, stderr := inProcess(ctx, append(append(strings.Fields(command), "--out", out), flags...)...); exit == exitUsage {
+					return errors.New(stderr)
+				}
+				return nil
+			}
 		}
 		edit := func(old, replacement string) func(string) error {
 			return func(dir string) error {
@@ -120,10 +125,10 @@ func TestNoFaultyShardPasses(t *testing.T) {
 		}{
 			"shard 1/3 is missing":       {exitNoAnswer, os.RemoveAll},
 			"shard 1/3 has not finished": {exitNoAnswer, edit(`"finished": true`, `"finished": false`)},
-			"shard 1/3 stopped early":    {exitNoAnswer, func(dir string) error { return again(interrupted, dir, "--shard=1/3") }},
-			"shard 2/3 is repeated":      {exitUsage, func(dir string) error { return again(t.Context(), dir, "--shard=2/3") }},
-			"it is one of 2, not of 3":   {exitUsage, func(dir string) error { return again(t.Context(), dir, "--shard=1/2") }},
-			"shard 1/3 does not match":   {exitUsage, func(dir string) error { return again(t.Context(), dir, "--shard=1/3", other) }},
+			"shard 1/3 stopped early":    {exitNoAnswer, again(interrupted, "--shard=1/3")},
+			"shard 2/3 is repeated":      {exitUsage, again(t.Context(), "--shard=2/3")},
+			"it is one of 2, not of 3":   {exitUsage, again(t.Context(), "--shard=1/2")},
+			"shard 1/3 does not match":   {exitUsage, again(t.Context(), "--shard=1/3", other)},
 			"another build":              {exitUsage, edit(`"program": "`, `"program": "0`)},
 			"the file is cut off":        {exitUsage, edit(`}\n$`, "")},
 			"has format 2":               {exitUsage, edit(`"format": 1`, `"format": 2`)},

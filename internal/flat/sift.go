@@ -1,7 +1,7 @@
 package flat
 
 import (
-	"math/bits"
+	"encoding/binary"
 	"math/rand/v2"
 	"slices"
 	"unsafe"
@@ -13,73 +13,96 @@ import (
 type sifter struct {
 	sieve  *machine.Sieve
 	size   int
-	lanes  []lane
+	keys   [][2]uint64 // random, for each sixteen bytes of a state
+	padded []paddedWord
 	prints []uint64
-	passed []passed
+	passed []int32 // rows
 }
 
-// A lane is sixteen bytes of a state: which of their bits count, and a random key for them.
-type lane struct{ masks, keys [2]uint64 }
+// A paddedWord has the bits of one word of a state that belong to a field.
+type paddedWord struct {
+	index int
+	mask  uint64
+}
 
-type passed struct{ row, ordinal int32 }
-
-func newSifter(sieve *machine.Sieve, size int, masks []uint64) sifter {
-	s, random := sifter{sieve: sieve, size: size, lanes: make([]lane, (len(masks)+1)/2)}, rand.NewPCG(1, 2)
-	for i := range 2 * len(s.lanes) {
-		if s.lanes[i/2].keys[i%2] = random.Uint64(); i < len(masks) {
-			s.lanes[i/2].masks[i%2] = masks[i]
+func newSifter(sieve *machine.Sieve, size uintptr, padding []int) sifter {
+	s, random := sifter{sieve: sieve, size: int(size), keys: make([][2]uint64, (size+15)/16)}, rand.NewPCG(1, 2)
+	for i := range s.keys {
+		s.keys[i] = [2]uint64{random.Uint64(), random.Uint64()}
+	}
+	for i, mask := range masksOf(size, padding) {
+		if slices.ContainsFunc(padding, func(at int) bool { return at/8 == i }) {
+			s.padded = append(s.padded, paddedWord{i, mask})
 		}
 	}
 	return s
 }
 
-// fingerprint sets prints to those of the states, and reports whether any differs from the first.
-// It hashes as XXH3 does its short inputs: a sum of folded products, each with keys of its
-// own. Here that skips padding, and needs neither a copy nor a call. No result is 0.
-func (s *sifter) fingerprint(states column) bool {
+// fingerprint clears the padding of the states, and sets prints. It hashes as XXH3 does its short
+// inputs: a sum of folded products, each with keys of its own. Here that needs neither a
+// copy nor a call. No result is 0.
+func (s *sifter) fingerprint(states column) {
 	if cap(s.prints) < states.rows {
-		s.prints, s.passed = make([]uint64, 2*states.rows+16), make([]passed, 2*states.rows+16)
+		s.prints, s.passed = make([]uint64, 2*states.rows+16), make([]int32, 2*states.rows+16)
+	}
+	for _, w := range s.padded {
+		for row := range states.rows {
+			binary.LittleEndian.PutUint64((*[8]byte)(unsafe.Add(states.at(row), 8*w.index))[:], wordAt(states.at(row), w.index)&w.mask)
+		}
 	}
 	s.prints = s.prints[:states.rows]
-	prints, lanes, differs := s.prints, s.lanes, uint64(0)
-	for i := range prints {
-		state, sum := states.at(i), uint64(0)
-		for j := range lanes {
-			l := &lanes[j]
-			hi, lo := bits.Mul64(wordAt(state, 2*j)&l.masks[0]^l.keys[0], wordAt(state, 2*j+1)&l.masks[1]^l.keys[1])
-			sum += hi ^ lo
+	prints, keys, lanes := s.prints, unsafe.Pointer(&s.keys[0]), len(s.keys)
+	for row := range prints {
+		state := states.at(row)
+		sum := fold(state, 0, keys)
+		// Most states are this small, and a loop would double the cost.
+		if lanes > 1 {
+			if sum += fold(state, 1, keys); lanes > 2 {
+				if sum += fold(state, 2, keys); lanes > 3 {
+					sum += fold(state, 3, keys)
+					for i := 4; i < lanes; i++ {
+						sum += fold(state, i, keys)
+					}
+				}
+			}
 		}
 		sum = (sum ^ sum>>37) * 0x165667919e3779f9
-		prints[i] = max(sum^sum>>32, 1)
-		differs |= prints[i] ^ prints[0]
+		prints[row] = max(sum^sum>>32, 1)
 	}
-	return differs != 0
+}
+
+// stuck reports whether all the states are the first.
+func (s *sifter) stuck() bool {
+	for _, p := range s.prints[1:] {
+		if p != s.prints[0] {
+			return false
+		}
+	}
+	return true
 }
 
 // sift takes a parent in the first row and its successors in the others, once they have prints.
 func (s *sifter) sift(out *machine.Batch, states column) {
-	prints, passes, sieve := s.prints, s.passed, s.sieve
-	parent, n, ordinal := prints[0], 0, 0
-	sieve.Pass(parent) // it is in the table, so to pass it again would only waste time
+	prints, passed, sieve, n := s.prints, s.passed, s.sieve, 0
+	sieve.Add(prints[0]) // it is in the table, so to pass it again would only waste time
 	for row := 1; row < len(prints); row++ {
-		passes[n] = passed{int32(row), int32(ordinal)}
-		n += sieve.Pass(prints[row])
-		ordinal += machine.NonZero(prints[row] ^ parent)
+		passed[n] = int32(row)
+		n += sieve.Lacks(prints[row])
 	}
-	for _, p := range passes[:n] {
-		s.add(out, states.at(int(p.row)), prints[p.row], p.ordinal)
+	for _, row := range passed[:n] {
+		sieve.Add(prints[row])
+		s.add(out, states.at(int(row)), prints[row], row-1)
 	}
 	out.Transitions += int64(states.rows - 1)
 }
 
-// add leaves padding as it is, since nothing looks at it again.
 func (s *sifter) add(out *machine.Batch, state unsafe.Pointer, fingerprint uint64, ordinal int32) {
 	start := len(out.Data)
-	if room := 16 * len(s.lanes); cap(out.Data)-start < room {
+	if room := 16 * len(s.keys); cap(out.Data)-start < room {
 		out.Data = slices.Grow(out.Data, room)
 	}
 	to := unsafe.Add(unsafe.Pointer(unsafe.SliceData(out.Data)), start)
-	for j := range s.lanes {
+	for j := range s.keys {
 		*(*[16]byte)(unsafe.Add(to, 16*j)) = *(*[16]byte)(unsafe.Add(state, 16*j))
 	}
 	out.Data = out.Data[:start+s.size]

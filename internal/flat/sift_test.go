@@ -11,7 +11,7 @@ import (
 
 func printsOf[S any](states []cell[S], padding ...int) []uint64 {
 	size := unsafe.Sizeof(states[0].value)
-	s := newSifter(new(machine.Sieve), int(size), masksOf(size, padding))
+	s := newSifter(new(machine.Sieve), size, padding)
 	s.fingerprint(column{unsafe.Pointer(&states[0]), unsafe.Sizeof(states[0]), len(states)})
 	return s.prints
 }
@@ -33,6 +33,9 @@ func TestFingerprintSeesEveryBitButPadding(t *testing.T) {
 // The reported chance of a collision assumes that fingerprints are as good as random. States are
 // mostly small numbers, so try those: each half must collide about as often as chance has it.
 func TestFingerprintsOfSmallNumbersCollideByChanceOnly(t *testing.T) {
+	if testing.Short() {
+		t.Skip("sorts millions of fingerprints")
+	}
 	const n = 1 << 20
 	for name, place := range map[string]func(digit int) int{
 		"side by side": func(d int) int { return d }, "in words": func(d int) int { return 8 * d },

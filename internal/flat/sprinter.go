@@ -31,7 +31,7 @@ func (w *worker[S, A]) Sifting(sieve *machine.Sieve) machine.Worker {
 	if !w.plain || w.notes != nil || size == 0 {
 		return nil
 	}
-	p := &sprinter[S, A]{worker: w, sifter: newSifter(sieve, int(size), masksOf(size, w.padding)), rows: make([]row[S, A], 16)}
+	p := &sprinter[S, A]{worker: w, sifter: newSifter(sieve, size, w.padding), rows: make([]row[S, A], 16)}
 	p.gather = func(action A, s S) { // a method value would copy each state once more
 		if p.used == len(p.rows) {
 			p.rows = append(p.rows, make([]row[S, A], p.used)...)
@@ -83,8 +83,22 @@ func (p *sprinter[S, A]) survey() (v *machine.Violation) {
 	}
 	p.used = 1
 	p.Next(p.rows[0].state.value, p.gather)
-	if moves := p.fingerprint(p.states()); !moves {
+	if p.fingerprint(p.states()); p.stuck() {
 		return machine.JudgeStuck(p.rules, p.rows[0].state.value)
 	}
 	return nil
+}
+
+// Retrace turns ordinals, which count every step, into options, which leave out those that change nothing.
+func (p *sprinter[S, A]) Retrace(path []int) []machine.Pick {
+	picks := []machine.Pick{{Option: path[0]}}
+	p.rows[0].state.value = p.Init[path[0]]
+	for _, ordinal := range path[1:] {
+		if p.survey() != nil || ordinal+1 >= p.used {
+			break // the model is not deterministic, which the caller will find
+		}
+		before := slices.DeleteFunc(slices.Clone(p.prints[:ordinal+1]), func(f uint64) bool { return f == p.prints[0] })
+		picks, p.rows[0].state = append(picks, machine.Pick{Option: len(before)}), p.rows[ordinal+1].state
+	}
+	return picks
 }

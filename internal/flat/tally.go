@@ -1,6 +1,7 @@
 package flat
 
 import (
+	"math/bits"
 	"reflect"
 	"unsafe"
 
@@ -67,13 +68,18 @@ func countAll[S, A any](t *tally[A], steps []row[S, A]) {
 
 // countKnown counts plain actions up to one that is not in its first slot, and returns the hash of that.
 func countKnown(slots *[tallySlots]tallySlot, actions column, masks []uint64) (known int, hash uint64) {
+	const odd, other = 0x9e3779b97f4a7c15, 0xc2b2ae3d27d4eb4f
+	first, second := masks[0], masks[1]
 	for i := range actions.rows {
-		hash = 1
-		for j, mask := range masks {
-			hash = (hash ^ wordAt(actions.at(i), j)&mask) * 0x9e3779b97f4a7c15
+		action := actions.at(i)
+		hi, lo := bits.Mul64(wordAt(action, 0)&first^odd, wordAt(action, 1)&second^other)
+		hash = hi ^ lo
+		for j := 2; j < len(masks); j++ {
+			hash = (hash ^ wordAt(action, j)&masks[j]) * odd
 		}
+		hash |= 1
 		s := &slots[hash>>52]
-		if s.key != hash || s.count == 0 {
+		if s.key != hash {
 			return i, hash
 		}
 		s.count++

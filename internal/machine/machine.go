@@ -97,7 +97,7 @@ type Batch struct {
 	// Transitions counts steps, with those that changed nothing.
 	Transitions int64
 
-	// From a sifting Worker, each state has its fingerprint, and its number among its parent's successors.
+	// From a sifting Worker, each state has its fingerprint, and the number by which Retrace knows it among its parent's successors.
 	Prints   []uint64
 	Ordinals []int32
 

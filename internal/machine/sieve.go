@@ -14,14 +14,12 @@ type Sifter interface {
 // their successors, so this spares most visits to the table in main memory.
 type Sieve [1 << 15]uint64
 
-// Pass returns 1 if a fingerprint, which is not 0, may be new, and otherwise 0. It is a
-// number so that callers can do without a branch, which nothing could predict.
-func (s *Sieve) Pass(fingerprint uint64) int {
-	slot := &s[fingerprint%uint64(len(s))]
-	differs := *slot ^ fingerprint
-	*slot = fingerprint
-	return NonZero(differs)
-}
+// Add remembers a fingerprint, which is not 0, in place of another.
+func (s *Sieve) Add(fingerprint uint64) { s[fingerprint%uint64(len(s))] = fingerprint }
 
-// NonZero returns 1 or 0, without a branch.
-func NonZero(x uint64) int { return int((x | -x) >> 63) }
+// Lacks returns 1 if a fingerprint may be new, and otherwise 0. It is a
+// number so that callers can do without a branch, which nothing could predict.
+func (s *Sieve) Lacks(fingerprint uint64) int {
+	differs := s[fingerprint%uint64(len(s))] ^ fingerprint
+	return int((differs | -differs) >> 63)
+}
