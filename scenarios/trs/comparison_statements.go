@@ -31,7 +31,7 @@ func sizeStatements() []scenarios.Statement {
 func popularityStatements() []scenarios.Statement {
 	const few, most, all = "popularity=0.2", "popularity=0.8", "popularity=1"
 	return []scenarios.Statement{
-		excess(commitRatio, most, few, withLocks).atLeast(noticeably, "With locks, the commit ratio rises with `POPULARITY` up to 0.8"),
+		excess(commitRatio, most, few, withLocks).atLeast(noticeably, "With locks, the commit ratio rises with POPULARITY up to 0.8"),
 		excess(commitRatio, all, most, withLocks).near(0, noticeably, "It is flat from there on"),
 		excess(commitRatio, most, all, withTRS).atLeast(noticeably, "That of TRS falls from about 0.9 on"),
 	}
