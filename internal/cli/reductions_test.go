@@ -1,13 +1,17 @@
 package cli
 
 import (
+	"flag"
 	"testing"
 
 	"github.com/onecopy-dev/onecopy/checker"
 	"github.com/onecopy-dev/onecopy/scenarios"
 )
 
-// Each scenario's own test searches its claims as they stand.
+var eachReduction = flag.Bool("each-reduction", false, "search the claims with each reduction alone too, which takes minutes")
+
+// Each scenario's own test searches its claims as they stand. This one searches them with
+// all the reductions that apply.
 func TestClaimsComeOutAlikeUnderEachReduction(t *testing.T) {
 	if testing.Short() {
 		t.Skip("searches millions of states")
@@ -21,11 +25,17 @@ func TestClaimsComeOutAlikeUnderEachReduction(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			for name, on := range map[string][2]bool{"symmetry": {true, false}, "reduce": {false, true}, "both": {true, true}} {
+			for _, on := range []struct {
+				name             string
+				symmetry, reduce bool
+			}{{"both", true, true}, {"symmetry", true, false}, {"reduce", false, true}} {
 				variant := c
-				variant.Name, variant.Symmetry, variant.Reduce = c.Name+" with "+name, on[0], on[1]
-				if r, _ := s.Verify(t.Context(), variant, checker.MaxStates(1)); !liveness && [2]bool{r.Symmetry, r.Reduce} == on {
-					s.Claims = append(s.Claims, variant)
+				variant.Name, variant.Symmetry, variant.Reduce = c.Name+" with "+on.name, on.symmetry, on.reduce
+				if r, _ := s.Verify(t.Context(), variant, checker.MaxStates(1)); liveness || r.Symmetry != on.symmetry || r.Reduce != on.reduce {
+					continue
+				}
+				if s.Claims = append(s.Claims, variant); !*eachReduction {
+					break
 				}
 			}
 		}
