@@ -33,7 +33,7 @@ func Target(f *testing.F, m model.Model, opts ...checker.Option) {
 	if err != nil {
 		f.Fatalf("onecopy: %v", err)
 	}
-	if path := os.Getenv(gotest.ReplayVariable); path != "" {
+	if path := replayOf(f.Name()); path != "" {
 		checker.TestDump(f, m, path)
 		f.Skip("replayed a dump")
 	}
@@ -69,7 +69,7 @@ func Property(m model.Model, opts ...checker.Option) func(*rapid.T) {
 		// Rapid favours small numbers, so one draw would often repeat a run.
 		seed := rapid.SliceOfN(rapid.Uint64(), 4, 4).Draw(t, "seed")
 		policy.Reset(machine.Mix(machine.Mix(seed[0], seed[1]), seed[2]), int64(seed[3]))
-		if path := os.Getenv(gotest.ReplayVariable); path != "" {
+		if path := replayOf(t.Name()); path != "" {
 			s.replay(t, path)
 		} else if failure := s.try(t.Name(), policy); failure != "" {
 			t.Fatal(failure)
@@ -133,6 +133,19 @@ func (s *subject) report(test string, trace walk.Trace, property string) (string
 		return "", walk.Irreproducible(property)
 	}
 	return fmt.Sprintf("\n%v\n%s", result.Counterexample, gotest.Save(test, result.Counterexample.Dump(test, nil))), nil
+}
+
+// replayOf returns the path of the dump that a test is to replay, or "". A dump of another
+// test must not take the place of its search.
+func replayOf(test string) string {
+	path := os.Getenv(gotest.ReplayVariable)
+	if path == "" {
+		return ""
+	}
+	if d, err := checker.ReadDump(path); err == nil && d.Scenario != test {
+		return ""
+	}
+	return path
 }
 
 func (s *subject) replay(t *rapid.T, path string) {

@@ -91,3 +91,19 @@ func TestFailurePrintsTheCommandThatReplaysIt(t *testing.T) {
 		}
 	}
 }
+
+func TestDumpOfAnotherTestDoesNotReplaceTheSearch(t *testing.T) {
+	other, err := checker.Check(t.Context(), lock("1"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	path, err := other.Counterexample.Dump("TestOther", nil).Save(t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	cmd := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.run=^(FuzzLock|TestLockUnderRapid)$")
+	cmd.Env = append(os.Environ(), "ONECOPY_REPLAY="+path)
+	if out, err := cmd.CombinedOutput(); err != nil || !strings.Contains(string(out), "PASS: FuzzLock/seed#0") {
+		t.Errorf("got %v:\n%s", err, out)
+	}
+}
