@@ -25,13 +25,16 @@ func TestClaimsComeOutAlikeUnderEachReduction(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
+			if liveness {
+				continue
+			}
 			for _, on := range []struct {
 				name             string
 				symmetry, reduce bool
 			}{{"both", true, true}, {"symmetry", true, false}, {"reduce", false, true}} {
 				variant := c
 				variant.Name, variant.Symmetry, variant.Reduce = c.Name+" with "+on.name, on.symmetry, on.reduce
-				if r, _ := s.Verify(t.Context(), variant, checker.MaxStates(1)); liveness || r.Symmetry != on.symmetry || r.Reduce != on.reduce {
+				if r, _ := s.Verify(t.Context(), variant, checker.MaxStates(1)); r.Symmetry != on.symmetry || r.Reduce != on.reduce {
 					continue
 				}
 				if s.Claims = append(s.Claims, variant); !*eachReduction {
